@@ -102,6 +102,18 @@ def gather(_: Any, start: Any, stride: Any) -> Any:
 
 
 @intrinsic
+def narrowed(_: Any, low: Any, high: Any) -> Any:
+    """Two vectors of doubles, rounded into one of singles."""
+    lanes = Lanes(types.float32)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        both = _shuffled(builder, args[0], range(lanes.count), args[1])
+        return builder.fptrunc(both, context.get_value_type(lanes))
+
+    return lanes(low, high), emit
+
+
+@intrinsic
 def store(_: Any, start: Any, index: Any, value: Any) -> Any:
     """Write a vector, or a scalar to every lane, from start[index] on."""
     lanes = Lanes(start.dtype)

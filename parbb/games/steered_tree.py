@@ -1,8 +1,9 @@
 """The label tree in floating point. It discards nothing without a certificate.
 
-A step picks the label that is hardest to make tight on both faces, and walks to it on each. If
-one face can never reach it, it is forced on the other; if neither can, the node is empty; if
-both can, the node branches. Leaves, and nodes where anything is unsure, go to the exact tree.
+A step first scouts for a label that one face can never reach, which is then forced on the other.
+When that fails, it walks on both faces to the label that is hardest to make tight, and the node
+branches. A node is empty when neither face can reach some label. Leaves, and nodes where
+anything is unsure, go to the exact tree.
 """
 
 from typing import NamedTuple
@@ -10,28 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from parbb.compiled import kernel
+from parbb.games.choice import slot_to_branch, slot_to_scout
 from parbb.games.nodes import Stack, empty_stack, push, room
 from parbb.games.polytopes import Polytope, Polytopes
-from parbb.lanes import (
-    SINGLES,
-    Pointer,
-    largest,
-    load,
-    maximum,
-    minimum,
-    offset,
-    pointer,
-    tag_mask,
-    tag_of,
-    tagged,
-    zeros,
-)
+from parbb.lanes import SINGLES, Pointer, offset, pointer, tag_mask
 from parbb.lp.certified.centre import (
-    ACTIVE,
     DOUBT,
     FITTED,
-    SLOTS,
     SURPRISE,
+    TRUST,
     Centre,
     Centres,
     centre_at,
@@ -55,6 +43,7 @@ from parbb.lp.certified.dictionary import (
     drop_row,
 )
 from parbb.lp.certified.face import fix, has_interior, record, restore
+from parbb.lp.certified.scout import Scouts, is_out_of_reach, scouts
 from parbb.lp.certified.walk import NEVER, REACHED, UNSURE, reach
 from parbb.lp.kernels import inlined, inner, word
 from parbb.lp.marks import BARRED, LOOSE, TIGHT
@@ -63,10 +52,10 @@ NODES, PIVOTS, BRANCHINGS = range(3)
 _SIDE, _SLOT, _FORCED = range(3)
 _STAYS, _EMPTY, _EXACT, _BRANCHES = range(4)
 
-_STALE, _STALE_FOR_BRANCHING = 16 * 20, 16 * 3
+_STALE, _STALE_FOR_BRANCHING = 16 * 100, 16 * 12
 """The surprise at which a centre is refitted. A poor choice costs most when it branches."""
-_CERTAIN = 39.0
-"""A doubt above this says no more: such a label is nearly always out of reach."""
+_MISSES = 2
+"""Scouts that may come back empty-handed before the node branches."""
 _FRAME_BYTES = 2**28
 
 
@@ -76,6 +65,7 @@ class SteeredTree(NamedTuple):
     faces: tuple[Dictionaries, Dictionaries]
     centres: tuple[Centres, Centres]
     """Both sides keep the same label in the same slot: one that is not proved loose anywhere."""
+    scouts: Scouts
     frames: Stack
     pending: np.ndarray
     """For each frame, the SIDE and SLOT of a label that is marked tight but not yet fixed."""
@@ -105,6 +95,7 @@ def steered_tree(polytopes: Polytopes) -> SteeredTree:
     return SteeredTree(
         faces=(face_memory(p), face_memory(q)),
         centres=(centre_memory(p), centre_memory(q)),
+        scouts=scouts([p.matrix.shape, q.matrix.shape]),
         frames=empty_stack(count, labels),
         pending=np.zeros((count, 3), np.int64),
         mask=tag_mask(labels + SINGLES),
@@ -166,44 +157,55 @@ def _fix_pending(tree: SteeredTree, frame: int) -> bool:
 
 
 @inlined
-def _hardest_slot(p: Centre, q: Centre, mask: int) -> int:
-    """The undecided label with the most doubt, the larger of its two counting more. Or -1."""
-    best = zeros(p.lines)
-    for i in range(0, p.state[SLOTS], SINGLES):
-        in_p, in_q = load(line(p, DOUBT), i), load(line(q, DOUBT), i)
-        larger = minimum(maximum(in_p, in_q), _CERTAIN)
-        both = larger * minimum(in_p, in_q)
-        undecided = load(line(p, ACTIVE), i) * load(line(q, ACTIVE), i)
-        best = maximum(tagged(both * both * both * larger * undecided, i, mask), best)
-    score = largest(best)
-    return tag_of(score, mask) if score > 0.5 else -1
-
-
-@inlined
-def _refit_if_stale(centre: Centre) -> bool:
-    is_stale = centre.state[SURPRISE] > _STALE_FOR_BRANCHING
+def _refit_if_stale(centre: Centre, surprise: int) -> bool:
+    is_stale = centre.state[SURPRISE] > surprise
     if is_stale:
         refit(centre)
     return is_stale
 
 
 @inlined
+def _scout(tree: SteeredTree, p: _Side, q: _Side) -> tuple[int, int]:
+    """A side and the slot of a label that is proved loose on it, or a slot of -1."""
+    dimensions, misses = (dimension(p.face), dimension(q.face)), 0
+    while True:
+        side, slot = slot_to_scout(p.centre, q.centre, dimensions, tree.mask)
+        if slot < 0 or misses == _MISSES:
+            refitted = _refit_if_stale(p.centre, _STALE_FOR_BRANCHING)
+            if not (_refit_if_stale(q.centre, _STALE_FOR_BRANCHING) or refitted):
+                return side, -1
+            misses = 0
+            continue
+        own = q if side else p
+        label = word(own.centre.labels[slot])
+        if own.face.place[label] >= 0:
+            is_loose, pivots = is_out_of_reach(own.face, own.centre, tree.scouts, label)
+            tree.tally[PIVOTS] += pivots
+            if is_loose:
+                return side, slot
+            misses += 1
+        line(own.centre, TRUST)[slot] = 0.0
+
+
+@inlined
 def _decide_label(tree: SteeredTree, frame: int) -> int:
     """One step of the search. A label that it marks tight is left pending."""
+    p, q = _side(tree, frame, 0), _side(tree, frame, 1)
     for side in range(2):
-        own = _side(tree, frame, side)
+        own = q if side else p
         if own.centre.state[FITTED]:
-            if own.centre.state[SURPRISE] > _STALE:
-                refit(own.centre)
+            _refit_if_stale(own.centre, _STALE)
         elif dimension(own.face) <= most_axes(tree.centres[side]):
             fit(own.centre, own.face)
-    p, q = _side(tree, frame, 0), _side(tree, frame, 1)
-    slot = _hardest_slot(p.centre, q.centre, tree.mask)
+    loose_side, slot = _scout(tree, p, q)
+    if slot < 0:
+        dimensions = (dimension(p.face), dimension(q.face))
+        loose_side, slot = -1, slot_to_branch(p.centre, q.centre, dimensions, tree.mask)
     if slot < 0:
         return _EXACT
     label = word(p.centre.labels[slot])
-    in_p, pivots_p = reach(p.face, label)
-    in_q, pivots_q = reach(q.face, label)
+    in_p, pivots_p = (NEVER, 0) if loose_side == 0 else reach(p.face, label)
+    in_q, pivots_q = (NEVER, 0) if loose_side == 1 else reach(q.face, label)
     tree.tally[PIVOTS] += pivots_p + pivots_q
     if in_p == NEVER and in_q == NEVER:
         return _EMPTY
@@ -212,7 +214,7 @@ def _decide_label(tree: SteeredTree, frame: int) -> int:
     tree.pending[frame, _SIDE], tree.pending[frame, _SLOT] = -1, slot
     tree.pending[frame, _FORCED] = in_p != in_q
     if in_p == in_q:
-        return _STAYS if _refit_if_stale(p.centre) | _refit_if_stale(q.centre) else _BRANCHES
+        return _BRANCHES
     side = 1 if in_p == NEVER else 0
     tree.pending[frame, _SIDE] = side
     _side(tree, frame, side).marks[label] |= TIGHT
@@ -229,7 +231,7 @@ def _branch(tree: SteeredTree, frame: int) -> None:
     p, q = _side(tree, frame, 0), _side(tree, frame, 1)
     for side in range(2):
         copy_dictionary(tree.faces[side], child + 1, frame + 1)
-        copy_centre(centre_at(tree.centres[side], child), centre_at(tree.centres[side], frame))
+        copy_centre(tree.centres[side], child, frame)
     in_p, in_q = np.sqrt(line(p.centre, DOUBT)[slot]), np.sqrt(line(q.centre, DOUBT)[slot])
     push(frames, frames.marks[frame], frames.weights[frame] * in_q / (in_p + in_q))
     frames.weights[frame] -= frames.weights[child]

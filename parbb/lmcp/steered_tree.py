@@ -170,7 +170,7 @@ def _branch(tree: SteeredTree, frame: int, label: int) -> None:
     frames, child, partner = tree.frames, frame + 1, label ^ 1
     centre = centre_at(tree.centres, frame)
     copy_dictionary(tree.faces, child + 1, frame + 1)
-    copy_centre(centre_at(tree.centres, child), centre)
+    copy_centre(tree.centres, child, frame)
     # The easier label has the larger subtree. Written so that a NaN gives an even split.
     ratio = np.sqrt(line(centre, DOUBT)[label] / line(centre, DOUBT)[partner])
     share = ratio / (1.0 + ratio) if 1.0 < ratio < 1e3 else 0.5

@@ -34,14 +34,17 @@ from parbb.lp.kernels import inlined, inner
 
 SLOTS, AXES, FITTED, SURPRISE = range(4)
 
-MEAN, VARIANCE, PRECISION, PULL, ACTIVE, DOUBT, _FIRST_AXIS = range(7)
-"""Lines of a centre. The slacks are MEAN plus each axis times a standard normal variable."""
+MEAN, VARIANCE, PRECISION, PULL, ACTIVE, DOUBT, SPREAD, TRUST, _FIRST_AXIS = range(9)
+"""Lines of a centre. The slacks are MEAN plus each axis times a standard normal variable, and
+SPREAD is their standard deviation. A caller that finds a doubt misplaced sets its TRUST to zero,
+and it returns as the face shrinks."""
 
 _NO_OPINION = 2.0
 _MOST_DOUBT = 1000.0
 _TINY = 1e-24
 _DAMPING = 0.8
-_FIRST_SWEEPS = 10
+_TRUST_REGAINED = 0.5
+_FIRST_SWEEPS = 8
 _AT_A_TIME = 4
 
 
@@ -50,6 +53,8 @@ class Centre(NamedTuple):
     stride: int
     labels: Pointer
     """The label in each slot."""
+    slots: Pointer
+    """The slot of each label that has one."""
     state: Pointer
     """SLOTS and AXES in use; whether it is FITTED; and its SURPRISE: how far conditioning has moved
     it since the last sweep, in 16ths of a squared deviation."""
@@ -68,7 +73,7 @@ def centres(labels: int, most_axes: int, count: int) -> Centres:
     stride = padded(labels, SINGLES)
     return Centres(
         aligned_zeros((count, _FIRST_AXIS + most_axes + _AT_A_TIME, stride), np.float32),
-        np.zeros((count, 4 + labels), np.int32),
+        np.zeros((count, 4 + 2 * labels), np.int32),
         aligned_zeros((2 * stride + _AT_A_TIME,), np.float32),
     )
 
@@ -78,7 +83,8 @@ def centre_at(memory: Centres, number: int) -> Centre:
     _, lines, stride = memory.lines.shape
     state = offset(pointer(memory.books), number * memory.books.shape[1])
     start = offset(pointer(memory.lines), number * lines * stride)
-    return Centre(start, stride, offset(state, 4), state, pointer(memory.scratch))
+    slots = offset(state, memory.books.shape[1] // 2 + 2)
+    return Centre(start, stride, offset(state, 4), slots, state, pointer(memory.scratch))
 
 
 @inlined
@@ -92,8 +98,9 @@ def line(centre: Centre, number: int) -> Pointer:
 
 
 @inner
-def copy_centre(centre: Centre, source: Centre) -> None:
-    for i in range(4 + source.state[SLOTS]):
+def copy_centre(memory: Centres, number: int, source_number: int) -> None:
+    centre, source = centre_at(memory, number), centre_at(memory, source_number)
+    for i in range(memory.books.shape[1]):
         centre.state[i] = source.state[i]
     end = (_FIRST_AXIS + source.state[AXES]) * source.stride
     for i in range(0, source.state[SLOTS], SINGLES):
@@ -113,6 +120,8 @@ def clear(centre: Centre, face: Dictionary, slots: int) -> None:
     for slot in range(slots):
         line(centre, ACTIVE)[slot] = 0.0 if face.place[centre.labels[slot]] == GONE else 1.0
         line(centre, DOUBT)[slot] = _NO_OPINION
+        line(centre, SPREAD)[slot] = line(centre, TRUST)[slot] = 1.0
+        centre.slots[centre.labels[slot]] = slot
 
 
 @inlined
@@ -120,6 +129,7 @@ def remove_slot(centre: Centre, slot: int) -> None:
     """Forget a label. The last slot moves into its place."""
     last = centre.state[SLOTS] = centre.state[SLOTS] - 1
     centre.labels[slot] = centre.labels[last]
+    centre.slots[centre.labels[slot]] = slot
     for number in range(_FIRST_AXIS + centre.state[AXES]):
         line(centre, number)[slot] = line(centre, number)[last]
     # The spare lane goes on as a copy that pulls on nothing.
@@ -142,6 +152,7 @@ def _update_doubts(centre: Centre) -> None:
     for i in range(0, centre.state[SLOTS], SINGLES):
         slack = _cavity(centre, i)[1]
         store(line(centre, DOUBT), i, minimum(1.0 + slack * slack, _MOST_DOUBT))
+        store(line(centre, SPREAD), i, sqrt(load(line(centre, VARIANCE), i) + _TINY))
 
 
 @inlined
@@ -171,6 +182,7 @@ def condition(centre: Centre, slot: int) -> None:
             squares += axis * axis
         store(line(centre, VARIANCE), i, squares)
         store(line(centre, MEAN), i, load(line(centre, MEAN), i) - shift * covariance)
+        store(line(centre, TRUST), i, minimum(load(line(centre, TRUST), i) + _TRUST_REGAINED, 1.0))
     _update_doubts(centre)
 
 
@@ -183,7 +195,8 @@ def _update_sites(centre: Centre) -> None:
         # A rational fit to the truncated normal. Its floor keeps every direction bounded.
         cube = slack * slack * slack
         nearness = 1.0 / (1.0 + cube * cube * (1.0 / 168.0))
-        width = slack * deviation
+        # A site far on its wrong side would otherwise pull so hard that the fit collapses.
+        width = maximum(slack * deviation, -0.1 * load(line(centre, MEAN), i))
         precision = (1.6 * nearness + 0.02) / (width * width + _TINY)
         target = width + minimum(0.28 * nearness, slack) * deviation
         active, kept = load(line(centre, ACTIVE), i), 1.0 - _DAMPING
@@ -263,7 +276,7 @@ def fit(centre: Centre, face: Dictionary) -> None:
     axes, stride, first = line(centre, _FIRST_AXIS), centre.stride, face.size[LIVE]
     for i in range(count * stride):
         axes[i] = 0.0
-    guess = 0.5 / (count + 1)
+    guess = 1.5 / (count + 1)
     for slot in range(centre.state[SLOTS]):
         place, active = face.place[centre.labels[slot]], line(centre, ACTIVE)[slot]
         line(centre, PRECISION)[slot] = active / (guess * guess)

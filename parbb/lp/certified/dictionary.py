@@ -8,6 +8,7 @@ import numpy as np
 from parbb.lanes import (
     DOUBLES,
     Pointer,
+    Vector,
     above,
     aligned_zeros,
     largest,
@@ -67,6 +68,8 @@ class Dictionary(NamedTuple):
     upper: Pointer
     """For each variable: 0 if it is zero on the whole face, else 1."""
     scratch: Pointer
+    terms: Pointer
+    """Scratch for integers, one for each label."""
     ramp: Pointer
     """0 at negative indices and 1 from there on. Masks are loaded from it."""
     polytope: Polytope
@@ -80,6 +83,7 @@ class Dictionaries(NamedTuple):
     books: np.ndarray
     """Each face's size, place, rows and columns, end to end."""
     scratch: np.ndarray
+    terms: np.ndarray
     ramp: np.ndarray
     matrix: np.ndarray
     limits: np.ndarray
@@ -101,7 +105,8 @@ def dictionaries(
     """
     height, variables = matrix.shape
     labels, stride, wide = height + variables, padded(height, DOUBLES), padded(variables, DOUBLES)
-    width = padded(variables + 1, DOUBLES)
+    # A spare column lets a reader run past the end of the last one.
+    width = padded(variables + 2, DOUBLES)
     tables = aligned_zeros((count + 1, width, stride), np.float64)
     tables[0, 0] = _FAR
     tables[0, 0, :height], tables[0, 1 : variables + 1, :height] = limits, matrix.T
@@ -115,7 +120,7 @@ def dictionaries(
     )
     rows = aligned_zeros((height, wide), np.float64)
     rows[:, :variables] = matrix
-    scratch = aligned_zeros(((SKETCHED + 3) * (stride + width) + 2 * SKETCHED,), np.float64)
+    scratch = aligned_zeros(((SKETCHED + 4) * (stride + width) + 2 * SKETCHED,), np.float64)
     longest = max(stride, width)
     ramp = np.repeat([0.0, 1.0], longest + 1)
     return Dictionaries(
@@ -123,6 +128,7 @@ def dictionaries(
         uppers,
         books,
         scratch,
+        np.zeros(labels + 2, np.int64),
         ramp,
         rows,
         limits.astype(float),
@@ -151,6 +157,7 @@ def dictionary_at(memory: Dictionaries, number: int) -> Dictionary:
         size,
         offset(pointer(memory.uppers), number * wide),
         pointer(memory.scratch),
+        pointer(memory.terms),
         offset(pointer(memory.ramp), len(memory.ramp) // 2),
         polytope,
     )
@@ -174,6 +181,18 @@ def copy_dictionary(memory: Dictionaries, number: int, source_number: int) -> No
 @inlined
 def dimension(face: Dictionary) -> int:
     return face.size[END] - face.size[LIVE]
+
+
+@inlined
+def spare_scratch(face: Dictionary) -> Pointer:
+    """The scratch that follows the certificate's, which is one number for each label."""
+    return offset(face.scratch, face.stride + face.polytope.stride + DOUBLES)
+
+
+@inlined
+def lanes_between(face: Dictionary, start: int, stop: int, i: int) -> Vector:
+    """For the vector that begins at i: 1 in the lanes from start to stop, else 0."""
+    return load(face.ramp, i - start) - load(face.ramp, i - stop)
 
 
 @inlined

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from parbb.lanes import (
     DOUBLES,
     Pointer,
-    Vector,
     gather,
     largest,
     load,
@@ -30,9 +29,11 @@ from parbb.lp.certified.dictionary import (
     ZERO,
     Dictionary,
     blocking_row,
+    lanes_between,
+    spare_scratch,
     swap_labels,
 )
-from parbb.lp.kernels import inlined, inner
+from parbb.lp.kernels import inlined, inner, word
 
 REACHED, NEVER, UNSURE = range(3)
 """A walk's verdicts. Only NEVER is a proof."""
@@ -61,7 +62,7 @@ def patience(face: Dictionary) -> int:
 @inlined
 def _new_sketch(face: Dictionary, r: int) -> _Sketch:
     width = (face.polytope.variables // DOUBLES + 1) * DOUBLES
-    target = offset(face.scratch, width)  # the certificate works in what comes before
+    target = spare_scratch(face)
     constants = offset(target, width)
     columns = offset(constants, face.stride)
     rows = offset(columns, SKETCHED * face.stride)
@@ -73,17 +74,11 @@ def _new_sketch(face: Dictionary, r: int) -> _Sketch:
 
 
 @inlined
-def _lanes_between(face: Dictionary, start: int, stop: int, i: int) -> Vector:
-    """For the vector that begins at i: 1 in the lanes from start to stop, else 0."""
-    return load(face.ramp, i - start) - load(face.ramp, i - stop)
-
-
-@inlined
 def _entering_column(face: Dictionary, sketch: _Sketch) -> int:
     """The live column that lowers the target fastest, or 0."""
     best, live, end = zeros(sketch.target), face.size[LIVE], face.size[END]
     for j in range(0, end, DOUBLES):
-        entries = load(sketch.target, j) * _lanes_between(face, live, end, j)
+        entries = load(sketch.target, j) * lanes_between(face, live, end, j)
         best = maximum(tagged(entries, j, face.mask), best)
     steepest = largest(best)
     return tag_of(steepest, face.mask) if steepest > ZERO else 0
@@ -108,11 +103,11 @@ def _sketch_pivot(face: Dictionary, sketch: _Sketch, made: int, c: int, target_r
         for s in range(made):
             entries -= sketch.columns[s * stride + r] * load(sketch.rows, s * width + j)
         # With these two unit vectors, the rank-one change rewrites row r and column c as well.
-        entries = (entries + _lanes_between(face, c, c + 1, j)) * inverse
+        entries = (entries + lanes_between(face, c, c + 1, j)) * inverse
         store(row, j, entries)
         store(sketch.target, j, load(sketch.target, j) - in_target * entries)
     for i in range(0, height, DOUBLES):
-        entries = load(column, i) - _lanes_between(face, r, r + 1, i)
+        entries = load(column, i) - lanes_between(face, r, r + 1, i)
         store(column, i, entries)
         store(sketch.constants, i, load(sketch.constants, i) - row[0] * entries)
     sketch.moves[2 * made], sketch.moves[2 * made + 1] = r, c
@@ -158,7 +153,9 @@ def reach(face: Dictionary, label: int) -> tuple[int, int]:
             c = _entering_column(face, sketch)
             r = _sketch_pivot(face, sketch, made, c, target_row) if c else -1
             if r < 0:
-                proved = is_never_tight(face, label, sketch.target)
+                proved = is_never_tight(
+                    face, label, sketch.target, face.rows, sketch.target, word(0)
+                )
                 _discard(face, sketch, made)
                 return NEVER if proved else UNSURE, pivots + made
             made += 1
