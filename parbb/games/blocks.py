@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from parbb.games.polytopes import Polytope, Polytopes
+from parbb.lp.exact.arithmetic import WORD_LIMIT, Digits
+from parbb.lp.exact.digits import integers
 from parbb.numbers import number_text
 from parbb.search.problem import Found
 
@@ -36,11 +38,11 @@ def found_block(
 
 
 def blocks_of_leaves(
-    polytopes: Polytopes, leaves: np.ndarray, slacks: np.ndarray
+    polytopes: Polytopes, leaves: np.ndarray, slacks: np.ndarray, of_p: Digits, of_q: Digits
 ) -> list[Found[Block]]:
     """Blocks from the rows that the exact tree wrote."""
     on_p = np.repeat(np.tile([True, False], len(leaves)), leaves[:, :2].ravel())
-    xs, ys = _vertices(polytopes.p, slacks[on_p]), _vertices(polytopes.q, slacks[~on_p])
+    xs, ys = _vertices(polytopes.p, slacks[on_p], of_p), _vertices(polytopes.q, slacks[~on_p], of_q)
     found, x, y = [], 0, 0
     for x_count, y_count, sign in leaves.tolist():
         in_p, in_q = _distinct(xs[x : x + x_count]), _distinct(ys[y : y + y_count])
@@ -56,14 +58,16 @@ def names(polytope: Polytope, tight: np.ndarray) -> list[bytes]:
     return np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel().tolist()
 
 
-def _vertices(polytope: Polytope, slacks: np.ndarray) -> list[Vertex]:
-    weights = slacks[:, polytope.own.start : polytope.own.stop].tolist()
-    if slacks.dtype == object:
-        texts = [" ".join(map(number_text, row)) for row in weights]
+def _vertices(polytope: Polytope, slacks: np.ndarray, digits: Digits) -> list[Vertex]:
+    weights = slacks[:, polytope.own.start : polytope.own.stop]
+    if digits is not None and (largest := int(weights.max())) < WORD_LIMIT:
+        from parbb.games.decimals import lines_of
+
+        lines = lines_of(weights, largest)
     else:
-        form = " ".join(["%d"] * len(polytope.own))
-        texts = [form % tuple(row) for row in weights]
-    return list(map(Vertex, names(polytope, slacks == 0), texts))
+        numbers = weights if digits is None else integers(weights, digits)
+        lines = [" ".join(map(number_text, row)) for row in numbers.tolist()]
+    return list(map(Vertex, names(polytope, slacks == 0), lines))
 
 
 def _distinct(vertices: list[Vertex]) -> tuple[Vertex, ...]:

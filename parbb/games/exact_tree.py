@@ -9,7 +9,7 @@ import numpy as np
 
 from parbb.games.nodes import Stack, copy_marks, mark_top, push, room
 from parbb.lp.exact.arithmetic import portable
-from parbb.lp.exact.dictionary import WIDTH, Face, copy_into, pivot, slack
+from parbb.lp.exact.dictionary import PIVOTS, WIDTH, Face, copy_into, pivot, slack
 from parbb.lp.exact.face import (
     fix,
     forget_seen,
@@ -20,13 +20,15 @@ from parbb.lp.exact.face import (
     share_of_largest,
     tighten,
 )
-from parbb.lp.exact.vertices import TOO_MANY, list_vertices
+from parbb.lp.exact.vertices import TOO_MANY, UNSUITED, cut_out_vertices, list_vertices
 from parbb.lp.marks import BARRED, TIGHT
 
-NODES, VERTICES, LEAVES, CRAMPED = range(4)
+NODES, VERTICES, LEAVES, CRAMPED, RAYS = range(5)
 
 _FEW_LABELS = 6
 """With no more undecided labels than this, a return to floating point costs more than it saves."""
+_CELLS_A_CALL, _RAYS_A_CALL = 2**23, 2**15
+"""Work between two looks at the clock."""
 
 
 class ExactTree(NamedTuple):
@@ -43,10 +45,13 @@ class ExactTree(NamedTuple):
     leaves: np.ndarray
     """A row for each leaf: how many vertices of P, how many of Q, and the index or 0."""
     tally: np.ndarray
-    """The NODES settled, the VERTICES and LEAVES written, and whether the top node is CRAMPED:
-    it waits for more rows of `slacks`."""
+    """The NODES settled, the VERTICES and LEAVES written, a measure of the work on RAYS, and
+    whether the top node is CRAMPED: it waits for more rows of `slacks`."""
     can_grow: bool
-    """If not, a face too large to list is split, which may take exponentially many nodes."""
+    """If not, a face too large to walk is split, which may take exponentially many nodes."""
+    ray_memory: np.ndarray
+    most_rays: int
+    """A face that needs more is split."""
 
 
 @portable
@@ -66,6 +71,9 @@ def settle_nodes(tree: ExactTree, todo: Stack, steered: Stack, alone: bool, most
 
 @portable
 def _is_full(tree: ExactTree) -> bool:
+    cells = (tree.p.size[PIVOTS] + tree.q.size[PIVOTS]) * tree.p.table.size
+    if cells > _CELLS_A_CALL or tree.tally[RAYS] > _RAYS_A_CALL:
+        return True
     return 3 * tree.tally[VERTICES] > len(tree.slacks) or tree.tally[LEAVES] == len(tree.leaves)
 
 
@@ -82,12 +90,11 @@ def _settle_top(tree: ExactTree, todo: Stack, steered: Stack, alone: bool) -> No
     undecided, label = _undecided_labels(tree.p, tree.q)
     if undecided == 0:
         side = _list_leaf(tree)
-        if side >= 0 and tree.can_grow:
-            tree.tally[CRAMPED] = 1
+        if tree.tally[CRAMPED]:
             return
         todo.size[0] = top
         if side >= 0:
-            _split_face(todo, marks, side, weight)
+            _split_face(todo, marks, side, (tree.q if side else tree.p).size[WIDTH], weight)
         return
     todo.size[0] = top
     target = todo if alone or undecided <= _FEW_LABELS else steered
@@ -160,18 +167,22 @@ def _gained_labels(marks: np.ndarray, before: np.ndarray) -> bool:
 @portable
 def _list_leaf(tree: ExactTree) -> int:
     """Write the leaf's vertices. Returns -1, or the side whose face is too large to list."""
-    start, most = tree.tally[VERTICES], len(tree.slacks) // 3
     if _is_origin(tree.p, tree.whole_p):
         return -1
-    xs = list_vertices(tree.p, tree.marks[0], tree.slacks[start : start + most])
-    if xs <= 0:
-        return 0 if xs == TOO_MANY else -1
-    ys = list_vertices(tree.q, tree.marks[1], tree.slacks[start + xs : start + xs + most])
-    if ys <= 0:
-        return 1 if ys == TOO_MANY else -1
-    leaf = tree.leaves[tree.tally[LEAVES]]
-    leaf[0], leaf[1], leaf[2] = xs, ys, _index(tree)
-    tree.tally[VERTICES] += xs + ys
+    leaf, end = tree.leaves[tree.tally[LEAVES]], tree.tally[VERTICES]
+    for side in range(2):
+        face, marks = tree.q if side else tree.p, tree.marks[side]
+        out, count = tree.slacks[end : end + len(tree.slacks) // 3], UNSUITED
+        if face.size[WIDTH] > 2:
+            count = cut_out_vertices(face, marks, out, tree.ray_memory, tree.most_rays)
+            tree.tally[RAYS] += min(face.size[WIDTH] ** 3, tree.most_rays)
+        if count == UNSUITED:
+            count = list_vertices(face, marks, out)
+        if count <= 0:
+            tree.tally[CRAMPED] = count == TOO_MANY and tree.can_grow
+            return side if count else -1
+        leaf[side], end = count, end + count
+    leaf[2], tree.tally[VERTICES] = _index(tree), end
     tree.tally[LEAVES] += 1
     return -1
 
@@ -186,14 +197,21 @@ def _is_origin(face: Face, whole: Face) -> bool:
 
 
 @portable
-def _split_face(todo: Stack, marks: np.ndarray, side: int, weight: float) -> None:
-    """Split a leaf's vertices in two. If every label is tight or barred, none of them counts."""
+def _split_face(todo: Stack, marks: np.ndarray, side: int, width: int, weight: float) -> None:
+    """Split a leaf's vertices by the first of a few labels that is slack.
+
+    A face of many dimensions hardly shrinks by one label, and each failed listing is wasted.
+    If every label is tight or barred, no vertex counts.
+    """
+    first, most = todo.size[0], min(1 + width // 4, room(todo) - 1)
     for label in range(marks.shape[1]):
-        if not marks[side, label] & (TIGHT | BARRED):
-            for flag in (BARRED, TIGHT):
-                push(todo, marks, weight / 2)
-                mark_top(todo, side, label, flag)
-            return
+        if todo.size[0] - first < most and not marks[side, label] & (TIGHT | BARRED):
+            push(todo, marks, weight / 2)
+            mark_top(todo, side, label, BARRED)
+            marks[side, label] |= TIGHT
+            weight /= 2
+    if todo.size[0] > first:
+        push(todo, marks, weight)
 
 
 @portable
@@ -207,9 +225,11 @@ def _index(tree: ExactTree) -> int:
     played = 0
     for j in range(1, tree.whole_p.size[WIDTH]):
         played += 0 if tree.marks[0, tree.whole_p.columns[j]] & TIGHT else 1
-    signs = _determinant_sign(tree.p, tree.whole_p, tree.marks[0])
-    signs *= _determinant_sign(tree.q, tree.whole_q, tree.marks[1])
-    return signs if played % 2 else -signs
+    index = 1 if played % 2 else -1
+    for side in range(2):
+        whole = tree.whole_q if side else tree.whole_p
+        index *= _determinant_sign(tree.q if side else tree.p, whole, tree.marks[side])
+    return index
 
 
 @portable

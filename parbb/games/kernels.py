@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from parbb.games.decimals import lines_of
 from parbb.games.exact_tree import settle_nodes
 from parbb.games.game import Game
 from parbb.games.nodes import empty_stack
@@ -11,8 +12,10 @@ from parbb.games.polytopes import polytopes_of
 from parbb.games.settling import exact_tree
 from parbb.games.simple_leaves import leaf_data, leaf_work, solve_leaves
 from parbb.games.steered_tree import steer_nodes, steered_tree
+from parbb.lp.exact.linking import link
 from parbb.lp.exact.words import word_kernel
 
+link()
 settle_in_words = word_kernel(settle_nodes)
 
 
@@ -22,5 +25,6 @@ def load() -> None:
     polytopes = polytopes_of(Game(((0,),), ((0,),), ("",), ("",)))
     stack, data = empty_stack(1, polytopes.labels), leaf_data(polytopes)
     settle_in_words(exact_tree(polytopes, np.int64), stack, stack, True, 0)
+    lines_of(np.zeros((1, 1), np.int64), 0)
     solve_leaves(data, leaf_work(data, 1), stack)
     steer_nodes(steered_tree(polytopes), stack, stack, 0)

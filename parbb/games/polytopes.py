@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from parbb.games.game import Game
-from parbb.lp.exact.arithmetic import WORD_LIMIT
 from parbb.lp.exact.dictionary import Face, whole_polytope
+from parbb.lp.exact.digits import can_hold
 from parbb.numbers import Exact, over_one_denominator
 
 
@@ -34,8 +34,8 @@ class Polytope:
         variable can exceed 1."""
         return (self.matrix / self.matrix.max(axis=0)).astype(float)
 
-    def whole(self, dtype: type) -> Face:
-        return whole_polytope(self.matrix, 1, self.replies, self.own, dtype)
+    def whole(self) -> Face:
+        return whole_polytope(self.matrix, 1, self.replies, self.own, object)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Polytopes:
 
     @cached_property
     def fit_words(self) -> bool:
-        return max(self.p.matrix.max(), self.q.matrix.max()) < WORD_LIMIT
+        return can_hold(max(self.p.matrix.max(), self.q.matrix.max()), self.p.matrix.size)
 
 
 def polytopes_of(game: Game) -> Polytopes:

@@ -11,11 +11,15 @@ from parbb.games.exact_tree import CRAMPED, LEAVES, NODES, VERTICES, ExactTree, 
 from parbb.games.nodes import Stack, drain, empty_stack, fill
 from parbb.games.polytopes import Polytopes
 from parbb.lp.exact.dictionary import PIVOTS, duplicate
+from parbb.lp.exact.digits import forget_kept, in_words
+from parbb.lp.exact.vertices import ray_memory
 from parbb.search.problem import Budget, Found, Node, Report
 
 Settle = Callable[[ExactTree, Stack, Stack, bool, int], None]
 
-_FIRST_BASES = 256
+_MOST_RAYS = 8192
+"""A cut compares all pairs of rays, so beyond this it pays to split the face."""
+_FIRST_SLACKS = 2**22
 _GROWTH = 8
 _MOST_SLACKS = 2**24
 _NODES_A_CALL = 256
@@ -26,9 +30,14 @@ def most_bases(labels: int) -> int:
     return max(_MOST_SLACKS // labels, 2 * labels)
 
 
-def exact_tree(polytopes: Polytopes, dtype: type, bases: int = _FIRST_BASES) -> ExactTree:
-    p, q = polytopes.p.whole(dtype), polytopes.q.whole(dtype)
-    bases = min(bases, most_bases(polytopes.labels))
+def exact_tree(polytopes: Polytopes, dtype: type, bases: int | None = None) -> ExactTree:
+    p, q = polytopes.p.whole(), polytopes.q.whole()
+    rays = max(2, min(_MOST_RAYS, _FIRST_SLACKS // polytopes.labels))
+    bases = min(
+        bases or (min(rays, 256) if dtype is object else rays), most_bases(polytopes.labels)
+    )
+    if dtype is not object:
+        p, q = (in_words(whole, 2 * bases * polytopes.labels) for whole in (p, q))
     return ExactTree(
         whole_p=p,
         whole_q=q,
@@ -37,18 +46,20 @@ def exact_tree(polytopes: Polytopes, dtype: type, bases: int = _FIRST_BASES) -> 
         marks=np.zeros((2, polytopes.labels), np.uint8),
         slacks=np.empty((3 * bases, polytopes.labels), dtype),
         leaves=np.empty((bases, 3), np.int64),
-        tally=np.zeros(4, np.int64),
+        tally=np.zeros(5, np.int64),
         can_grow=bases < most_bases(polytopes.labels),
+        ray_memory=ray_memory(polytopes.labels, rays),
+        most_rays=min(rays, bases),
     )
 
 
 class Settler:
     """Tries machine words, then FLINT for a leaf without ties, then Python's integers."""
 
-    def __init__(self, polytopes: Polytopes, in_words: Settle | None, *, alone: bool) -> None:
-        """Without the compiled `in_words`, all is left to the interpreter and nothing is loaded."""
+    def __init__(self, polytopes: Polytopes, compiled: Settle | None, *, alone: bool) -> None:
+        """Without `compiled`, all is left to the interpreter and nothing is loaded."""
         self._polytopes, self._alone = polytopes, alone
-        self._in_words = in_words
+        self._compiled = compiled
         self._trees: dict[type, ExactTree] = {}
         self._found: list[Found[Block]] = []
         self._counts: Counter[str] = Counter()
@@ -82,12 +93,12 @@ class Settler:
 
     def _step(self, todo: Stack, steered: Stack, most: int) -> int:
         settled = 0
-        if self._in_words and self._polytopes.fit_words:
+        if self._compiled and self._polytopes.fit_words:
             try:
-                return self._search(self._in_words, np.int64, todo, steered, most)
+                return self._search(self._compiled, np.int64, todo, steered, most)
             except OverflowError:
                 settled = self._collect(self._trees[np.int64])
-        if self._in_words and self._took_simple_leaf(todo):
+        if self._compiled and self._took_simple_leaf(todo):
             return settled + 1
         self._counts["interpreted_nodes"] += 1
         return settled + self._search(settle_nodes, object, todo, steered, 1)
@@ -120,7 +131,12 @@ class Settler:
         tree.tally[:] = 0
         if tally[LEAVES]:
             leaves, slacks = tree.leaves[: tally[LEAVES]], tree.slacks[: tally[VERTICES]]
-            self._found += blocks_of_leaves(self._polytopes, leaves, slacks)
+            self._found += blocks_of_leaves(
+                self._polytopes, leaves, slacks, tree.p.digits, tree.q.digits
+            )
+        for face in (tree.p, tree.q):
+            if face.digits is not None:
+                forget_kept(face.digits)
         self._counts["exact_pivots"] += int(tree.p.size[PIVOTS] + tree.q.size[PIVOTS])
         tree.p.size[PIVOTS] = tree.q.size[PIVOTS] = 0
         return tally[NODES]

@@ -13,6 +13,7 @@ from parbb.games import dominance, settling
 from parbb.games.convert import as_game
 from parbb.games.generators import generate
 from parbb.games.problem import GameProblem
+from parbb.lp.exact import digits
 from tests.games.brute_force import brute_force
 
 each_arithmetic = pytest.mark.parametrize("arithmetic", ["interpreted", "words", "steered"])
@@ -189,6 +190,37 @@ def test_faces_too_large_for_one_node_are_split(monkeypatch, arithmetic):
         A, B = random_game(seed, 4, 5, 2)
         A[0], B[0] = [1] * 5, [0] * 5
         assert pairs(solve(A, B, arithmetic)) == brute_force(A, B)
+
+
+@pytest.mark.parametrize("rays", [12, 150, 8192])
+@pytest.mark.parametrize(("m", "n", "levels"), [(7, 7, 2), (6, 9, 3), (3, 16, 2), (2, 66, 2)])
+def test_cutting_cones_lists_what_walking_lists(monkeypatch, rays, m, n, levels):
+    monkeypatch.setattr(settling, "_MOST_RAYS", rays)
+    for seed in range(2):
+        A, B = random_game(seed, m, n, levels)
+        B[0] = [0] * n
+        assert solve(A, B, "words", node_limit=50_000) == solve(A, B, "interpreted")
+
+
+@pytest.mark.parametrize("scale", [1, 2**20 + 1, 2**64, 3**100, 10**300], ids=int.bit_length)
+@pytest.mark.parametrize("arithmetic", ["words", "steered"])
+def test_ties_among_long_payoffs_stay_in_compiled_code(arithmetic, scale):
+    for seed in range(3):
+        game = np.array(random_game(seed, 6, 6, 3), object) * scale + random_game(9, 6, 6, 2)
+        game[:, 0], game[:, :, 0] = game[:, 1], game[:, :, 1]
+        game[:, 0, 0] = game[:, 1, 1]
+        compiled, interpreted = solve(*game, arithmetic), solve(*game, "interpreted")
+        assert "interpreted_nodes" not in compiled.counts
+        assert compiled == interpreted
+        assert [each.index for each in compiled] == [each.index for each in interpreted]
+
+
+def test_numbers_without_room_go_to_the_interpreter(monkeypatch):
+    monkeypatch.setattr(digits, "_LARGEST_AREA", 40)
+    A, B = (np.array(random_game(1, 5, 5, 3), object) * 2**60 + random_game(2, 5, 5, 2)).tolist()
+    result = solve(A, B, "words")
+    assert 0 < result.counts["interpreted_nodes"] <= result.nodes
+    assert pairs(result) == brute_force(A, B)
 
 
 @pytest.mark.parametrize(("arithmetic", "copies"), [("interpreted", 5), ("steered", 10)])

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parbb.lp.exact.arithmetic import compare_products, eliminate, portable
+from parbb.lp.exact.arithmetic import Digits, compare_products, eliminate, portable
 
 HEIGHT, WIDTH, PIVOTS = range(3)
 
@@ -28,6 +28,8 @@ class Face(NamedTuple):
     """The HEIGHT and WIDTH in use, row 0 and column 0 included, and the PIVOTS made."""
     seen: np.ndarray
     """Scratch: a flag for each label."""
+    digits: Digits = None
+    """Where compiled code puts long numbers. Without it, they raise OverflowError."""
 
 
 def whole_polytope(
@@ -48,8 +50,8 @@ def whole_polytope(
 
 
 def duplicate(face: Face) -> Face:
-    """A copy with arrays of its own."""
-    return Face(*(array.copy() for array in face))
+    """A copy with arrays of its own, but for `digits`: of the two, only one may pivot in them."""
+    return Face._make([*(array.copy() for array in face[:-1]), face.digits])
 
 
 @portable
@@ -78,8 +80,8 @@ def slack(face: Face, label: int) -> int:
 def pivot(face: Face, r: int, c: int) -> None:
     """Exchange the labels of row r and column c."""
     table, height, width = face.table, face.size[HEIGHT], face.size[WIDTH]
+    eliminate(table, height, width, r, c, face.divisor, face.digits)
     element, divisor = table[r, c], face.divisor[0]
-    eliminate(table, height, width, r, c, divisor)
     if element > 0:
         for i in range(height):
             table[i, c] = -table[i, c]
@@ -95,6 +97,13 @@ def pivot(face: Face, r: int, c: int) -> None:
 
 
 @portable
+def minor_sign(face: Face, i: int, j: int, r: int, c: int) -> int:
+    """The sign of table[i, j] * table[r, c] - table[r, j] * table[i, c]."""
+    table = face.table
+    return compare_products(table[i, j], table[r, c], table[r, j], table[i, c], face.digits)
+
+
+@portable
 def blocking_row(face: Face, c: int) -> int:
     """The row that first reaches zero as column c grows. Ties go to the least label (Bland)."""
     table, best = face.table, 0
@@ -102,7 +111,7 @@ def blocking_row(face: Face, c: int) -> int:
         if table[i, c] > 0:
             order = -1
             if best:
-                order = compare_products(table[i, 0], table[best, c], table[best, 0], table[i, c])
+                order = minor_sign(face, i, 0, best, c)
             if order < 0 or (order == 0 and face.rows[i] < face.rows[best]):
                 best = i
     return best

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from parbb.lp.exact.arithmetic import portable
+from parbb.lp.exact.arithmetic import portable, share
 from parbb.lp.exact.dictionary import (
     HEIGHT,
     WIDTH,
@@ -104,7 +104,7 @@ def share_of_largest(face: Face, label: int) -> float:
     largest = face.table[row, 0]
     for j in range(1, face.size[WIDTH]):
         largest = max(largest, abs(face.table[row, j]))
-    return face.table[row, 0] / largest
+    return share(face.table[row, 0], largest, face.digits)
 
 
 @portable

@@ -7,11 +7,27 @@ the walk follows those paths backwards, so it needs no memory of where it has be
 
 import numpy as np
 
-from parbb.lp.exact.arithmetic import compare_products, portable
-from parbb.lp.exact.dictionary import HEIGHT, WIDTH, Face, entering_column, pivot, slack
+from parbb.lp.exact.arithmetic import kept, portable
+from parbb.lp.exact.dictionary import HEIGHT, WIDTH, Face, entering_column, minor_sign, pivot, slack
 from parbb.lp.marks import BARRED
 
-TOO_MANY = -1
+TOO_MANY, TOO_MANY_RAYS, UNSUITED = -1, -2, -3
+
+
+def ray_memory(labels: int, capacity: int) -> np.ndarray:
+    """What `cut_out_vertices` needs to hold this many rays."""
+    return np.empty((capacity + 3) * (labels + labels // 64 + 4), np.int64)
+
+
+def cut_out_vertices(
+    face: Face, marks: np.ndarray, out: np.ndarray, memory: np.ndarray, capacity: int
+) -> int:
+    """Like `list_vertices`, but each vertex fills one row, and degeneracy costs nothing.
+
+    It gives up with TOO_MANY_RAYS beyond the capacity, which `out` must have too, and with
+    UNSUITED if the numbers are long or the columns many. Only compiled code has it: see `rays`.
+    """
+    return UNSUITED
 
 
 @portable
@@ -57,7 +73,7 @@ def _aim_at_current_basis(face: Face) -> None:
 @portable
 def _write_vertex(face: Face, marks: np.ndarray, out: np.ndarray, written: int) -> int:
     for label in range(len(marks)):
-        out[written, label] = slack(face, label)
+        out[written, label] = kept(slack(face, label), face.digits)
         if marks[label] & BARRED and out[written, label] == 0:
             return written
     return written + 1
@@ -66,13 +82,12 @@ def _write_vertex(face: Face, marks: np.ndarray, out: np.ndarray, written: int) 
 @portable
 def _row_leading_back(face: Face, c: int) -> int:
     """The row to pivot with column c, if the simplex method would undo that pivot. Else 0."""
-    table = face.table
-    if table[0, c] >= 0:
+    if face.table[0, c] >= 0:
         return 0
     r = _lexicographic_row(face, c)
     for j in range(1, face.size[WIDTH]):
         preferred = j != c and face.columns[j] < face.rows[r]
-        if preferred and compare_products(table[0, j], table[r, c], table[0, c], table[r, j]) > 0:
+        if preferred and minor_sign(face, 0, j, r, c) > 0:
             return 0
     return r
 
@@ -89,15 +104,13 @@ def _lexicographic_row(face: Face, c: int) -> int:
 
 @portable
 def _blocks_sooner(face: Face, c: int, i: int, other: int) -> bool:
-    table = face.table
-    order = compare_products(table[i, 0], table[other, c], table[other, 0], table[i, c])
+    order = minor_sign(face, i, 0, other, c)
     label = 0
     while order == 0:
         place = face.place[label]
         if face.seen[label] and place > 0:
             order = int(place == i) - int(place == other)
         elif face.seen[label]:
-            j = -place
-            order = compare_products(table[i, j], table[other, c], table[other, j], table[i, c])
+            order = minor_sign(face, i, -place, other, c)
         label += 1
     return order < 0
