@@ -1,6 +1,7 @@
 """How the search reports equilibria: as products of vertex sets, left unexpanded."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,6 +38,24 @@ def found_block(
     return Found(block, None, len(in_p) * len(in_q))
 
 
+def single_blocks(
+    polytopes: Polytopes, in_p: Iterable[Vertex], in_q: Iterable[Vertex], signs: list[int]
+) -> list[Found[Block]]:
+    """A block for each pair of vertices."""
+    xs, ys = (in_q, in_p) if polytopes.swapped else (in_p, in_q)
+    return list(map(Found, _many(Block, zip(xs), zip(ys), signs)))
+
+
+def vertices_of(polytope: Polytope, tight: np.ndarray, weights: list[str]) -> Iterator[Vertex]:
+    """A vertex for each row of flags."""
+    return _many(Vertex, _names(polytope, tight), weights)
+
+
+def _many(kind: type, *fields: Iterable[Any]) -> Iterator[Any]:
+    """Like map(kind, *fields) for a named tuple, at half the cost: no Python code runs."""
+    return map(tuple.__new__, repeat(kind), zip(*fields, strict=True))
+
+
 def blocks_of_leaves(
     polytopes: Polytopes, leaves: np.ndarray, slacks: np.ndarray, of_p: Digits, of_q: Digits
 ) -> list[Found[Block]]:
@@ -51,10 +70,11 @@ def blocks_of_leaves(
     return found
 
 
-def names(polytope: Polytope, tight: np.ndarray) -> list[bytes]:
+def _names(polytope: Polytope, tight: np.ndarray) -> list[bytes]:
     """`Vertex.labels` for each row of flags."""
     start = polytope.own.start
-    packed = np.packbits(np.hstack([tight[:, start:], tight[:, :start]]), axis=1)
+    flags = np.hstack([tight[:, start:], tight[:, :start]]) if start else tight
+    packed = np.packbits(flags, axis=1)
     return np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel().tolist()
 
 
@@ -67,7 +87,7 @@ def _vertices(polytope: Polytope, slacks: np.ndarray, digits: Digits) -> list[Ve
     else:
         numbers = weights if digits is None else integers(weights, digits)
         lines = [" ".join(map(number_text, row)) for row in numbers.tolist()]
-    return list(map(Vertex, names(polytope, slacks == 0), lines))
+    return list(vertices_of(polytope, slacks == 0, lines))
 
 
 def _distinct(vertices: list[Vertex]) -> tuple[Vertex, ...]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from flint import fmpz_mat
 
-from parbb.games.blocks import Block, Vertex, found_block, names
+from parbb.games.blocks import Block, found_block, vertices_of
 from parbb.games.polytopes import Polytope, Polytopes
 from parbb.lp.marks import TIGHT
 from parbb.search.problem import Found
@@ -61,5 +61,5 @@ def simple_leaf(polytopes: Polytopes, marks: np.ndarray) -> Found[Block] | None:
             return None
         sign *= point.sign
         weights = " ".join(map(str, point.weights))
-        sides.append((Vertex(names(polytope, wanted[None])[0], weights),))
+        sides.append(tuple(vertices_of(polytope, wanted[None], [weights])))
     return found_block(polytopes, sides[0], sides[1], sign)

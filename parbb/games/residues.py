@@ -51,9 +51,9 @@ def moduli(vectors: int) -> Moduli:
     return Moduli(np.array(primes, float), bits.astype(float), inverses)
 
 
-def vectors_for(bits: float) -> int:
-    """How many vectors of primes tell apart all integers below 2**bits in size."""
-    return int((bits + 3) / (DOUBLES * (PRIME_BITS - 0.01))) + 1
+def primes_for(bits: float) -> int:
+    """How many primes tell apart all integers below 2**bits in size."""
+    return int((bits + 3) / (PRIME_BITS - 0.01)) + 1
 
 
 @strict_inlined
@@ -80,9 +80,10 @@ def inverse(value: Vector, table: Moduli, lane: int, modulus: Modulus) -> Vector
 
 
 @strict_inner
-def to_digits(table: Moduli, numbers: Pointer, count: int, lanes: int) -> None:
-    """Turn `count` rows of remainders into signed digits in the primes' mixed radix (Garner)."""
-    for i in range(lanes - 1):
+def to_digits(table: Moduli, numbers: Pointer, count: int, lanes: int, primes: int) -> None:
+    """Turn `count` rows of `lanes` remainders into signed digits in the mixed radix of the first
+    `primes` (Garner)."""
+    for i in range(primes - 1):
         inverses = offset(pointer(table.inverses), i * len(table.primes))
         first = (i + 1) // DOUBLES * DOUBLES
         for lane in range(first, lanes, DOUBLES):
@@ -96,8 +97,8 @@ def to_digits(table: Moduli, numbers: Pointer, count: int, lanes: int) -> None:
 
 
 @strict_inlined
-def sign(digits: Pointer, lanes: int) -> int:
-    for i in range(lanes - 1, -1, -1):
+def sign(digits: Pointer, primes: int) -> int:
+    for i in range(primes - 1, -1, -1):
         if digits[i] != 0:
             return 1 if digits[i] > 0 else -1
     return 0
@@ -105,11 +106,11 @@ def sign(digits: Pointer, lanes: int) -> int:
 
 @strict_inner
 def write_decimal(
-    table: Moduli, digits: Pointer, lanes: int, limbs: Pointer, text: Pointer, at: int
+    table: Moduli, digits: Pointer, primes: int, limbs: Pointer, text: Pointer, at: int
 ) -> int:
     """Write a nonzero number's size into `text` from `at` on. Returns where it ends."""
-    used, positive = 0, sign(digits, lanes)
-    for i in range(lanes - 1, -1, -1):
+    used, positive = 0, sign(digits, primes)
+    for i in range(primes - 1, -1, -1):
         carry, radix = positive * np.int64(digits[i]), np.int64(table.primes[i])
         for j in range(used):
             carry += limbs[j] * radix

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parbb.compiled import kernel
-from parbb.games.blocks import Block, Vertex, found_block, names
+from parbb.games.blocks import Block, single_blocks, vertices_of
 from parbb.games.nodes import Stack, copy_marks
 from parbb.games.polytopes import Polytope, Polytopes
 from parbb.games.residues import (
@@ -25,15 +25,15 @@ from parbb.games.residues import (
     strict_inlined,
     strict_inner,
     to_digits,
-    vectors_for,
+    primes_for,
     write_decimal,
 )
-from parbb.lanes import DOUBLES, Pointer, Vector, least, load, offset, pointer, store, zeros
+from parbb.lanes import DOUBLES, Pointer, Vector, least, load, offset, padded, pointer, store, zeros
 from parbb.lp.marks import TIGHT
 from parbb.search.problem import Found
 
 _LIMB_BITS = 24
-_MOST_VECTORS = 48
+_MOST_PRIMES = 384
 _MOST_LIMBS = 64
 _TEXT_BYTES = 2**21
 _SPACE, _NEW_LINE, _ZERO = b" \n0"
@@ -43,8 +43,10 @@ class Payoffs(NamedTuple):
     """One polytope's matrix, as [row, column, limb] with the leading limb first."""
 
     limbs: np.ndarray
+    primes: np.ndarray
+    """For each size of support, how many it needs, or 0 if they are too many."""
     lanes: np.ndarray
-    """For each size of support, the primes that it needs, or 0 if they are too many."""
+    """The same, rounded up to whole vectors."""
     first_reply: int
     first_own: int
 
@@ -79,14 +81,15 @@ def leaf_data(polytopes: Polytopes) -> LeafData:
 def _payoffs(polytope: Polytope) -> Payoffs:
     bits = polytope.matrix.max().bit_length()
     count = -(-bits // _LIMB_BITS)
-    lanes = np.zeros(min(polytope.matrix.shape) + 1, np.int64)
-    for k in range(1, len(lanes) if count <= _MOST_LIMBS else 0):
-        vectors = vectors_for(k * bits + (k + 1) / 2 * math.log2(k + 1))
-        lanes[k] = DOUBLES * vectors if vectors <= _MOST_VECTORS else 0
+    primes = np.zeros(min(polytope.matrix.shape) + 1, np.int64)
+    for k in range(1, len(primes) if count <= _MOST_LIMBS else 0):
+        needed = primes_for(k * bits + (k + 1) / 2 * math.log2(k + 1))
+        primes[k] = needed if needed <= _MOST_PRIMES else 0
+    lanes = np.array([padded(needed, DOUBLES) for needed in primes])
     shifts = np.array(range(_LIMB_BITS * (min(count, _MOST_LIMBS) - 1), -1, -_LIMB_BITS), object)
     limbs = (polytope.matrix[:, :, None] >> shifts) % 2**_LIMB_BITS
     return Payoffs(
-        np.ascontiguousarray(limbs, float), lanes, polytope.replies.start, polytope.own.start
+        np.ascontiguousarray(limbs, float), primes, lanes, polytope.replies.start, polytope.own.start
     )
 
 
@@ -94,7 +97,7 @@ def leaf_work(data: LeafData, leaves: int) -> LeafWork:
     height, width = data.sides[0].limbs.shape[:2]
     labels, k, lanes = height + width, min(height, width), len(data.moduli.primes)
     return LeafWork(
-        system=np.empty(k * (k + 1) * DOUBLES),
+        system=np.empty((k + 1) ** 2 * DOUBLES),
         numbers=np.empty((labels + 1) * lanes),
         played=np.empty(labels, np.int64),
         replies=np.empty(labels, np.int64),
@@ -112,11 +115,10 @@ def take_simple_leaves(
     count, length = solve_leaves(data, work, todo)
     if count == 0:
         return []
-    lines, tight = work.text[:length].tobytes().decode().split("\n"), work.tight[:count]
-    xs = map(Vertex, names(polytopes.p, tight), lines[0::2])
-    ys = map(Vertex, names(polytopes.q, ~tight), lines[1::2])
-    solved = zip(xs, ys, work.signs[:count].tolist(), strict=True)
-    return [found_block(polytopes, (x,), (y,), index) for x, y, index in solved]
+    lines, tight = str(work.text[:length].data, "ascii").split("\n"), work.tight[:count]
+    in_p = vertices_of(polytopes.p, tight, lines[0:-1:2])
+    in_q = vertices_of(polytopes.q, ~tight, lines[1::2])
+    return single_blocks(polytopes, in_p, in_q, work.signs[:count].tolist())
 
 
 @strict_inlined
@@ -130,12 +132,13 @@ def _entry(side: Payoffs, row: int, column: int, modulus: Modulus) -> Vector:
 
 
 @strict_inlined
-def _eliminate(system: Pointer, k: int, table: Moduli, lane: int, modulus: Modulus) -> Vector:
-    """Gauss-Jordan, leaving the solution in the last column. Returns the determinant.
+def _triangulate(system: Pointer, k: int, scales: Pointer, modulus: Modulus) -> Vector:
+    """Eliminate without dividing, since an inverse costs as much as a small system.
 
-    A zero in any lane of it means that the rest is worthless.
+    That multiplies each row by all the pivots above it, which `scales` records. Returns the
+    product of all the pivots.
     """
-    stride, determinant = (k + 1) * DOUBLES, zeros(system) + 1.0
+    stride, product = (k + 1) * DOUBLES, zeros(system) + 1.0
     for c in range(k):
         lead, at = offset(system, c * stride), c * DOUBLES
         for r in range(c + 1, k):
@@ -144,15 +147,36 @@ def _eliminate(system: Pointer, k: int, table: Moduli, lane: int, modulus: Modul
             # Adding one row to another changes neither the solution nor the determinant.
             for j in range(at, stride, DOUBLES):
                 store(lead, j, reduced(load(lead, j) + load(system, r * stride + j), modulus))
-        determinant = reduced(determinant * load(lead, at), modulus)
-        scale = inverse(load(lead, at), table, lane, modulus)
-        for j in range(at + DOUBLES, stride, DOUBLES):
-            store(lead, j, reduced(load(lead, j) * scale, modulus))
-        for r in range(k):
+        pivot = load(lead, at)
+        store(scales, at, product)
+        product = reduced(product * pivot, modulus)
+        for r in range(c + 1, k):
             row = offset(system, r * stride)
             factor = load(row, at)
-            for j in range(at + DOUBLES, stride if r != c else 0, DOUBLES):
-                store(row, j, reduced(load(row, j) - factor * load(lead, j), modulus))
+            for j in range(at + DOUBLES, stride, DOUBLES):
+                store(row, j, reduced(load(row, j) * pivot - factor * load(lead, j), modulus))
+    return product
+
+
+@strict_inlined
+def _eliminate(system: Pointer, k: int, table: Moduli, lane: int, modulus: Modulus) -> Vector:
+    """Leave the solution in the last column. Returns the determinant.
+
+    A zero in any lane of it means that the rest is worthless.
+    """
+    stride, last, determinant = (k + 1) * DOUBLES, k * DOUBLES, zeros(system) + 1.0
+    scales = offset(system, k * stride)
+    # The inverse of the product of the pivots so far, which sheds one in each round.
+    inverted = inverse(_triangulate(system, k, scales, modulus), table, lane, modulus)
+    for c in range(k - 1, -1, -1):
+        lead, at = offset(system, c * stride), c * DOUBLES
+        share = reduced(reduced(inverted * load(scales, at), modulus) * load(lead, last), modulus)
+        store(lead, last, share)
+        for r in range(c):
+            row = offset(system, r * stride)
+            store(row, last, reduced(load(row, last) - share * load(row, at), modulus))
+        inverted = reduced(inverted * load(lead, at), modulus)
+        determinant = reduced(determinant * reduced(inverted * load(lead, at), modulus), modulus)
     return determinant
 
 
@@ -198,15 +222,15 @@ def _solve_side(side: Payoffs, table: Moduli, work: LeafWork, marks: Pointer) ->
             work.replies[loose - 1], loose = i, loose - 1
     if k != tight or side.lanes[k] == 0:
         return k, 0
-    lanes, numbers = side.lanes[k], pointer(work.numbers)
+    primes, lanes, numbers = side.primes[k], side.lanes[k], pointer(work.numbers)
     for lane in range(0, lanes, DOUBLES):
         if not _minors(side, table, work, k, lane):
             return k, 0
-    to_digits(table, numbers, height + 1, lanes)
+    to_digits(table, numbers, height + 1, lanes, primes)
     for row in range(1, height + 1):
-        if sign(offset(numbers, row * lanes), lanes) != sign(numbers, lanes):
+        if sign(offset(numbers, row * lanes), primes) != sign(numbers, primes):
             return k, 0
-    return k, sign(numbers, lanes)
+    return k, sign(numbers, primes)
 
 
 @strict_inner
@@ -216,7 +240,7 @@ def _write_weights(side: Payoffs, table: Moduli, work: LeafWork, k: int, at: int
         if done < k and work.played[done] == j:
             done += 1
             digits = offset(pointer(work.numbers), done * lanes)
-            at = write_decimal(table, digits, lanes, pointer(work.limbs), text, at)
+            at = write_decimal(table, digits, side.primes[k], pointer(work.limbs), text, at)
         else:
             text[at], at = _ZERO, at + 1
         text[at], at = _SPACE, at + 1
