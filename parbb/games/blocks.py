@@ -1,7 +1,6 @@
 """How the search reports equilibria: as products of vertex sets, left unexpanded."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,38 +21,38 @@ class Vertex(NamedTuple):
     """Integers in proportion to the probabilities, separated by spaces."""
 
 
+PlainVertex = tuple[bytes, str]
+"""A `Vertex`'s fields. Python's collector stops tracking plain tuples but never named ones, and
+tracking them took longer than finding them."""
+
+
 class Block(NamedTuple):
     """Every x with every y is an extreme equilibrium. No pair is in two blocks."""
 
-    xs: tuple[Vertex, ...]
-    ys: tuple[Vertex, ...]
+    xs: tuple[PlainVertex, ...]
+    ys: tuple[PlainVertex, ...]
     sign: int
     """The index of an equilibrium without a tie, which is alone in its block. Else 0."""
 
 
 def found_block(
-    polytopes: Polytopes, in_p: tuple[Vertex, ...], in_q: tuple[Vertex, ...], sign: int
+    polytopes: Polytopes, in_p: tuple[PlainVertex, ...], in_q: tuple[PlainVertex, ...], sign: int
 ) -> Found[Block]:
     block = Block(in_q, in_p, sign) if polytopes.swapped else Block(in_p, in_q, sign)
     return Found(block, None, len(in_p) * len(in_q))
 
 
 def single_blocks(
-    polytopes: Polytopes, in_p: Iterable[Vertex], in_q: Iterable[Vertex], signs: list[int]
+    polytopes: Polytopes, in_p: Iterable[PlainVertex], in_q: Iterable[PlainVertex], signs: list[int]
 ) -> list[Found[Block]]:
     """A block for each pair of vertices."""
     xs, ys = (in_q, in_p) if polytopes.swapped else (in_p, in_q)
-    return list(map(Found, _many(Block, zip(xs), zip(ys), signs)))
+    return list(map(Found, map(Block._make, zip(zip(xs), zip(ys), signs, strict=True))))
 
 
-def vertices_of(polytope: Polytope, tight: np.ndarray, weights: list[str]) -> Iterator[Vertex]:
+def vertices_of(polytope: Polytope, tight: np.ndarray, weights: list[str]) -> Iterator[PlainVertex]:
     """A vertex for each row of flags."""
-    return _many(Vertex, _names(polytope, tight), weights)
-
-
-def _many(kind: type, *fields: Iterable[Any]) -> Iterator[Any]:
-    """Like map(kind, *fields) for a named tuple, at half the cost: no Python code runs."""
-    return map(tuple.__new__, repeat(kind), zip(*fields, strict=True))
+    return zip(_names(polytope, tight), weights, strict=True)
 
 
 def blocks_of_leaves(
@@ -78,7 +77,7 @@ def _names(polytope: Polytope, tight: np.ndarray) -> list[bytes]:
     return np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel().tolist()
 
 
-def _vertices(polytope: Polytope, slacks: np.ndarray, digits: Digits) -> list[Vertex]:
+def _vertices(polytope: Polytope, slacks: np.ndarray, digits: Digits) -> list[PlainVertex]:
     weights = slacks[:, polytope.own.start : polytope.own.stop]
     if digits is not None and (largest := int(weights.max())) < WORD_LIMIT:
         from parbb.games.decimals import lines_of
@@ -90,11 +89,11 @@ def _vertices(polytope: Polytope, slacks: np.ndarray, digits: Digits) -> list[Ve
     return list(vertices_of(polytope, slacks == 0, lines))
 
 
-def _distinct(vertices: list[Vertex]) -> tuple[Vertex, ...]:
+def _distinct(vertices: list[PlainVertex]) -> tuple[PlainVertex, ...]:
     """A degenerate vertex is written once for each of its bases."""
     if len(vertices) == 1:
         return (vertices[0],)
-    return tuple({vertex.labels: vertex for vertex in vertices}.values())
+    return tuple(dict(vertices).items())
 
 
 def to_columns(blocks: Sequence[Block]) -> dict[str, Any]:
@@ -103,15 +102,16 @@ def to_columns(blocks: Sequence[Block]) -> dict[str, Any]:
     columns = {}
     for name, sets in (("x", [b.xs for b in blocks]), ("y", [b.ys for b in blocks])):
         for field, kind in (("weights", pa.large_string()), ("labels", pa.large_binary())):
-            values = [[getattr(vertex, field) for vertex in vertices] for vertices in sets]
+            at = Vertex._fields.index(field)
+            values = [[vertex[at] for vertex in vertices] for vertices in sets]
             columns[f"{name}_{field}"] = pa.array(values, pa.list_(kind))
     columns["index"] = pa.array([block.sign for block in blocks], pa.int8())
     return columns
 
 
 def from_columns(columns: Mapping[str, list[Any]]) -> list[Block]:
-    def vertex_sets(name: str) -> list[tuple[Vertex, ...]]:
+    def vertex_sets(name: str) -> list[tuple[PlainVertex, ...]]:
         rows = zip(columns[f"{name}_labels"], columns[f"{name}_weights"], strict=True)
-        return [tuple(map(Vertex, labels, weights)) for labels, weights in rows]
+        return [tuple(zip(labels, weights, strict=True)) for labels, weights in rows]
 
     return list(map(Block, vertex_sets("x"), vertex_sets("y"), columns["index"]))

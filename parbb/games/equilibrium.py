@@ -7,7 +7,7 @@ from itertools import compress
 from operator import mul
 from typing import Any
 
-from parbb.games.blocks import Vertex
+from parbb.games.blocks import PlainVertex, Vertex
 from parbb.games.game import Game
 from parbb.numbers import number_text, over_one_denominator, parse_integer
 
@@ -15,8 +15,8 @@ from parbb.numbers import number_text, over_one_denominator, parse_integer
 class Mix:
     """One player's mixed strategy. For printing: `Equilibrium` is the public face."""
 
-    def __init__(self, game: Game, player: int, vertex: Vertex) -> None:
-        self._game, self._player, self._vertex = game, player, vertex
+    def __init__(self, game: Game, player: int, vertex: PlainVertex) -> None:
+        self._game, self._player, self._vertex = game, player, Vertex._make(vertex)
 
     @cached_property
     def weights(self) -> list[int]:

@@ -100,7 +100,7 @@ def _labels(blocks: Solutions[Block], name: str, width: int) -> tuple[np.ndarray
         counts = column.value_lengths().to_numpy()
     else:
         sets = [block.xs if name == "x" else block.ys for block in blocks]
-        packed = b"".join(vertex.labels for vertices in sets for vertex in vertices)
+        packed = b"".join(labels for vertices in sets for labels, _ in vertices)
         counts = [len(vertices) for vertices in sets]
     return np.frombuffer(packed, np.uint8).reshape(-1, width), np.array(counts, np.int64)
 

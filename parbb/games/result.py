@@ -8,7 +8,7 @@ import numpy as np
 
 from parbb.errors import ParbbError
 from parbb.games import graph
-from parbb.games.blocks import Block, Vertex
+from parbb.games.blocks import Block, PlainVertex
 from parbb.games.equilibrium import Equilibrium, Mix
 from parbb.games.game import Game
 from parbb.notebook import html_table
@@ -126,7 +126,7 @@ class Equilibria(Sequence[Equilibrium]):
     def _at(self, positions: slice) -> Iterator[Equilibrium]:
         # A strategy in a product recurs many times, and its Fractions are worth keeping.
         @lru_cache(2 * _BATCH)
-        def mix(player: int, vertex: Vertex) -> Mix:
+        def mix(player: int, vertex: PlainVertex) -> Mix:
             return Mix(self.game, player, vertex)
 
         numbers, offsets = self._edges.block[positions], self._edges.offset[positions]

@@ -20,12 +20,12 @@ from parbb.games.residues import (
     inverse,
     moduli,
     modulus_at,
+    primes_for,
     reduced,
     sign,
     strict_inlined,
     strict_inner,
     to_digits,
-    primes_for,
     write_decimal,
 )
 from parbb.lanes import DOUBLES, Pointer, Vector, least, load, offset, padded, pointer, store, zeros
@@ -89,7 +89,11 @@ def _payoffs(polytope: Polytope) -> Payoffs:
     shifts = np.array(range(_LIMB_BITS * (min(count, _MOST_LIMBS) - 1), -1, -_LIMB_BITS), object)
     limbs = (polytope.matrix[:, :, None] >> shifts) % 2**_LIMB_BITS
     return Payoffs(
-        np.ascontiguousarray(limbs, float), primes, lanes, polytope.replies.start, polytope.own.start
+        np.ascontiguousarray(limbs, float),
+        primes,
+        lanes,
+        polytope.replies.start,
+        polytope.own.start,
     )
 
 
