@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from parbb.lp.dictionary import PENDING, PIVOTS, flush, install, new_dictionary, write_basis
+from parbb.lp.dictionary import (
+    PENDING,
+    PIVOTS,
+    flush,
+    install,
+    new_dictionary,
+    recompute,
+    write_basis,
+)
 from parbb.lp.engine import Answer
 from parbb.lp.form import UNBOUNDED, Form
 from parbb.lp.kernels import Floats, Integers
@@ -23,6 +31,7 @@ class DenseEngine:
         d.lower[:], d.upper[:] = lower[d.variable], upper[d.variable]
         d.counts[PIVOTS] = 0
         install(d, basis)
+        recompute(d)
         status = solve(d, cutoff, primal)
         reached = np.empty_like(basis)
         write_basis(d, reached)

@@ -11,17 +11,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbb.lanes import DOUBLES, aligned_zeros, padded
+from parbb.lanes import DOUBLES, above, aligned_zeros, load, maximum, padded, pointer, store
 from parbb.lp.form import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Claim, Form, add_row
-from parbb.lp.kernels import Floats, Integers, add_multiple, copy, dot, entry, inlined, inner
+from parbb.lp.kernels import Floats, Integers, copy, dot, entry, inlined, inner
+from parbb.lp.updates import (
+    BAND,
+    add_scaled,
+    add_terms,
+    list_changed_rows,
+    squared_length,
+    update_band,
+)
 
 MOST_PENDING = 32
-PENDING, PIVOTS, AGE = range(3)  # entries of `counts`. AGE: pivots since the table was rebuilt
+PENDING, PIVOTS, AGE, DRIFT = range(4)
+"""Entries of `counts`. AGE: pivots since the table was rebuilt. DRIFT: since `recompute`."""
 OBJECTIVE, BOUND = range(2)  # entries of `totals`
 
 _NOISE = 1e-14
 _LEAST_BASIS_PIVOT = 1e-9
 _LONGEST_AGE = 2000
+_LONGEST_DRIFT = 250
 
 
 class Dictionary(NamedTuple):
@@ -50,13 +60,21 @@ class Dictionary(NamedTuple):
     """The primal method's estimates of the columns' squared lengths."""
     basis: Integers
     """Scratch for `refactor`."""
+    leaving: Integers
+    """Scratch for `install`."""
+    changed: Integers
+    """Scratch for `flush`, as are the next three."""
+    sizes: Floats
+    factors: Floats
+    starts: Integers
 
 
 def new_dictionary(form: Form) -> Dictionary:
     """An empty dictionary. Set its bounds, then `install` a basis."""
     n, m = form.cost.size, form.starts.size - 1
     sizes = [n + m, n + m, n + m, n, m, 2, n + m]
-    edges = np.cumsum([0, *(padded(size, DOUBLES) for size in sizes)]).tolist()
+    # A vector that starts at any entry of an array must end before the next array.
+    edges = np.cumsum([0, *(padded(size, DOUBLES) + DOUBLES for size in sizes)]).tolist()
     memory = _aligned_rows(1, edges[-1])[0]
     value, lower, upper, reduced, weight, totals, indices = (
         memory[edge : edge + size] for edge, size in zip(edges, sizes, strict=False)
@@ -68,7 +86,7 @@ def new_dictionary(form: Form) -> Dictionary:
         table=_aligned_rows(m, n),
         left=_aligned_rows(MOST_PENDING, m),
         right=_aligned_rows(MOST_PENDING, n),
-        counts=np.array([0, 0, _LONGEST_AGE], np.int64),
+        counts=np.array([0, 0, _LONGEST_AGE, 0], np.int64),
         memory=memory,
         value=value,
         lower=lower,
@@ -84,6 +102,11 @@ def new_dictionary(form: Form) -> Dictionary:
         scratch=_aligned_rows(1, n)[0],
         reference=np.ones(n),
         basis=np.zeros(n + m, np.int8),
+        leaving=np.zeros(m, np.int64),
+        changed=np.zeros(m + BAND, np.int64),
+        sizes=np.zeros(m),
+        factors=np.zeros((MOST_PENDING, BAND)),
+        starts=np.zeros(MOST_PENDING, np.int64),
     )
 
 
@@ -92,47 +115,41 @@ def _aligned_rows(height: int, width: int) -> Floats:
 
 
 @inlined
-def _add_pending(target: Floats, factors: Floats, at: int, terms: Floats, count: int) -> None:
-    """Add `factors[k, at] * terms[k]` for k below `count`, four terms to each store."""
-    for k in range(0, count, 4):
-        a = factors[k, at]
-        b = factors[k + 1, at] if k + 1 < count else 0.0
-        c = factors[k + 2, at] if k + 2 < count else 0.0
-        e = factors[k + 3, at] if k + 3 < count else 0.0
-        if a != 0.0 or b != 0.0 or c != 0.0 or e != 0.0:
-            p, q = terms[k], terms[min(k + 1, count - 1)]
-            r, s = terms[min(k + 2, count - 1)], terms[min(k + 3, count - 1)]
-            for j in range(target.size):
-                target[j] += a * p[j] + b * q[j] + c * r[j] + e * s[j]
-
-
-@inlined
 def load_row(d: Dictionary, r: int) -> None:
-    copy(d.row, d.table[r])
-    _add_pending(d.row, d.left, r, d.right, d.counts[PENDING])
+    row, stored = pointer(d.row), pointer(d.table[r])
+    for j in range(0, d.row.size, DOUBLES):
+        store(row, j, load(stored, j))
+    add_terms(d.row, d.left, r, d.right, d.counts[PENDING])
 
 
 @inlined
 def load_column(d: Dictionary, q: int) -> None:
+    column, table, width = pointer(d.column), pointer(d.table), d.table.shape[1]
     for i in range(d.weight.size):
-        d.column[i] = d.table[i, q]
-    _add_pending(d.column, d.right, q, d.left, d.counts[PENDING])
+        column[i] = table[i * width + q]
+    add_terms(d.column, d.right, q, d.left, d.counts[PENDING])
 
 
 @entry
 def flush(d: Dictionary) -> None:
-    for i in range(d.weight.size):
-        row = d.table[i]
-        _add_pending(row, d.left, i, d.right, d.counts[PENDING])
-        d.weight[i] = 1.0 + dot(row, row)
-    d.counts[AGE] += d.counts[PENDING]
+    """Apply the pending pivots to the table."""
+    pending = d.counts[PENDING]
+    changed = list_changed_rows(d.left, pending, d.sizes, d.changed)
+    for first in range(0, changed, BAND):
+        rows = d.changed[first : first + BAND]
+        rows[min(changed - first, BAND) :] = rows[0]
+        update_band(d.table, rows, d.left[:pending], d.right, d.factors, d.starts)
+        for i in range(BAND):
+            d.weight[rows[i]] = 1.0 + squared_length(d.table[rows[i]])
+    d.counts[AGE] += pending
+    d.counts[DRIFT] += pending
     d.counts[PENDING] = 0
 
 
 @inlined
 def move(d: Dictionary, q: int, step: float) -> None:
     """Move the nonbasic variable whose column is loaded."""
-    add_multiple(d.value[d.reduced.size :], step, d.column)
+    add_scaled(d.value[d.reduced.size :], step, d.column)
     d.value[q] += step
     d.totals[OBJECTIVE] += step * d.reduced[q]
 
@@ -142,18 +159,19 @@ def exchange(d: Dictionary, r: int, q: int) -> None:
     """Pivot on the loaded row r and column q. No variable changes its value."""
     inverse = 1.0 / d.row[q]
     ratio = d.reduced[q] * inverse
-    add_multiple(d.reduced, -ratio, d.row)
+    add_scaled(d.reduced, -ratio, d.row)
     d.reduced[q] = ratio
 
-    left, right = d.left[d.counts[PENDING]], d.right[d.counts[PENDING]]
-    row_weight = 1.0
-    for j in range(right.size):
-        right[j] = -d.row[j]
-        row_weight += d.row[j] * d.row[j]
-    for i in range(d.weight.size):
-        left[i] = d.column[i] * inverse if abs(d.column[i]) > _NOISE else 0.0
-        estimate = left[i] * left[i] * row_weight
-        d.weight[i] = estimate if estimate > d.weight[i] else d.weight[i]
+    left, right = pointer(d.left[d.counts[PENDING]]), pointer(d.right[d.counts[PENDING]])
+    row, column, weight = pointer(d.row), pointer(d.column), pointer(d.weight)
+    row_weight = 1.0 + squared_length(d.row)
+    for j in range(0, d.row.size, DOUBLES):
+        store(right, j, -1.0 * load(row, j))
+    for i in range(0, d.column.size, DOUBLES):
+        entries = load(column, i)
+        factors = (above(entries, _NOISE) - above(-1.0 * entries, _NOISE)) * inverse
+        store(left, i, factors)
+        store(weight, i, maximum(factors * factors * row_weight, load(weight, i)))
     left[r] = 1.0 + inverse
     right[q] += 1.0
     d.weight[r] = row_weight * inverse * inverse
@@ -206,25 +224,49 @@ def write_basis(d: Dictionary, basis: Integers) -> None:
 
 @entry
 def install(d: Dictionary, basis: Integers) -> None:
-    """Pivot to `basis`, or as near as its rank allows, and recompute all values and costs."""
+    """Pivot to `basis`, or as near as its rank allows, and rest each nonbasic on its bound.
+
+    Values and reduced costs follow the pivots. After a change of costs, call `recompute`.
+    """
     n = d.reduced.size
     if d.counts[AGE] >= _LONGEST_AGE:
         _start_afresh(d)
+    _pivot_to(d, basis)
+    drifted = d.counts[DRIFT] >= _LONGEST_DRIFT
+    for q in range(n):
+        target = _resting_value(basis[d.variable[q]], d.lower[q], d.upper[q])
+        if target != d.value[q] and not drifted:
+            load_column(d, q)
+            move(d, q, target - d.value[q])
+        d.value[q] = target
+    if drifted:
+        recompute(d)
+
+
+@inlined
+def _pivot_to(d: Dictionary, basis: Integers) -> None:
+    """Each column enters on its largest entry among the rows that have yet to leave."""
+    n, waiting = d.reduced.size, 0
+    for i in range(d.weight.size):
+        d.leaving[waiting] = i
+        waiting += basis[d.variable[n + i]] != BASIC
     for q in range(n):
         if basis[d.variable[q]] != BASIC:
             continue
         load_column(d, q)
-        r, largest = -1, _LEAST_BASIS_PIVOT
-        for i in range(d.weight.size):
-            size = abs(d.column[i]) * (basis[d.variable[n + i]] != BASIC)
-            if size > largest:
-                r, largest = i, size
-        if r >= 0:
-            load_row(d, r)
-            exchange(d, r, q)
-    for q in range(n):
-        d.value[q] = _resting_value(basis[d.variable[q]], d.lower[q], d.upper[q])
-    recompute(d)
+        chosen, largest = -1, _LEAST_BASIS_PIVOT
+        for k in range(waiting):
+            if abs(d.column[d.leaving[k]]) > largest:
+                chosen, largest = k, abs(d.column[d.leaving[k]])
+        if chosen < 0:
+            continue
+        r, waiting = d.leaving[chosen], waiting - 1
+        d.leaving[chosen] = d.leaving[waiting]
+        target = _resting_value(basis[d.variable[n + r]], d.lower[n + r], d.upper[n + r])
+        move(d, q, (target - d.value[n + r]) / d.column[r])
+        d.value[n + r] = target
+        load_row(d, r)
+        exchange(d, r, q)
 
 
 @inner
@@ -243,7 +285,11 @@ def _start_afresh(d: Dictionary) -> None:
     for i in range(d.weight.size):
         d.table[i, :] = 0.0
         add_row(d.table[i], d.form, i, 1.0)
+        d.weight[i] = 1.0 + squared_length(d.table[i])
+    d.value[:] = 0.0
+    d.reduced[:] = 0.0
     d.counts[PENDING] = d.counts[AGE] = 0
+    d.counts[DRIFT] = _LONGEST_AGE
 
 
 @inner
@@ -253,7 +299,7 @@ def refactor(d: Dictionary) -> None:
     install(d, d.basis)
 
 
-@inner
+@entry
 def recompute(d: Dictionary) -> None:
     """Derive the basic values, reduced costs and objective from the table and the true costs."""
     flush(d)
@@ -263,8 +309,9 @@ def recompute(d: Dictionary) -> None:
     for i in range(d.weight.size):
         d.value[n + i] = dot(d.value[:n], d.table[i])
         if d.variable[n + i] < n and cost[d.variable[n + i]] != 0.0:
-            add_multiple(d.reduced, cost[d.variable[n + i]], d.table[i])
+            add_scaled(d.reduced, cost[d.variable[n + i]], d.table[i])
     d.totals[OBJECTIVE] = dot(d.reduced, d.value)
+    d.counts[DRIFT] = 0
 
 
 @inlined

@@ -2,6 +2,19 @@
 
 import numpy as np
 
+from parbb.lanes import (
+    DOUBLES,
+    Vector,
+    above,
+    largest,
+    load,
+    maximum,
+    minimum,
+    pointer,
+    tag_of,
+    tagged,
+    zeros,
+)
 from parbb.lp.dictionary import (
     BOUND,
     OBJECTIVE,
@@ -25,39 +38,51 @@ from parbb.lp.form import (
     UNFINISHED,
     checked_bound,
 )
-from parbb.lp.kernels import Floats, entry, inlined, inner, ranked, winner
+from parbb.lp.kernels import entry, inlined, inner
 from parbb.lp.primal import LEAST_PIVOT, PERTURBATION, improves, jitter, primal_simplex
 
 _MOST_TURNS = 6
-
-
-@inner
-def _leaving_row(value: Floats, lower: Floats, upper: Floats, weight: Floats) -> int:
-    """The steepest edge: the row that is furthest outside its bounds for its length."""
-    best = 0
-    for i in range(weight.size):
-        below, above = lower[i] - value[i], value[i] - upper[i]
-        miss = below if below > above else above
-        score = miss * miss / weight[i]
-        best = max(best, ranked(score if miss > PRIMAL_TOLERANCE else 0.0, i))
-    return winner(best)
+_TAG = (1 << 24) - 1  # the bits of a score that hold its index
+_TINY, _HUGE = 1e-300, 1e300
 
 
 @inlined
-def entering_column(d: Dictionary, row: Floats, sign: float, least_pivot: float) -> int:
-    """The column that moves `sign * row` up most cheaply, or -1 if none can move it.
+def _winner(scores: Vector) -> int:
+    """The index in the largest of some tagged scores, or -1 if all are zero."""
+    best = largest(scores)
+    return tag_of(best, _TAG) if best > _TINY else -1
+
+
+@inlined
+def _leaving_row(d: Dictionary) -> int:
+    """The steepest edge: the row that is furthest outside its bounds for its length."""
+    value, lower, upper = pointer(d.value), pointer(d.lower), pointer(d.upper)
+    n, weight = d.reduced.size, pointer(d.weight)
+    best = zeros(value)
+    for i in range(0, d.weight.size, DOUBLES):
+        at = load(value, n + i)
+        miss = above(maximum(load(lower, n + i) - at, at - load(upper, n + i)), PRIMAL_TOLERANCE)
+        best = maximum(tagged(miss * miss / (load(weight, i) + _TINY), i, _TAG), best)
+    return _winner(best)
+
+
+@inlined
+def _entering_column(d: Dictionary, sign: float) -> int:
+    """The column that moves `sign` times the loaded row up most cheaply, or -1 if none can.
 
     The tolerance in the ratio breaks near ties in favour of large pivots (Harris).
     """
-    best = 0
-    for j in range(d.reduced.size):
-        rate = sign * row[j]
-        rises = (rate > least_pivot) & (d.value[j] < d.upper[j])
-        falls = (rate < -least_pivot) & (d.value[j] > d.lower[j])
-        price = d.reduced[j] if rate > 0.0 else -d.reduced[j]
-        score = abs(rate) / ((price if price > 0.0 else 0.0) + DUAL_TOLERANCE)
-        best = max(best, ranked(score if rises | falls else 0.0, j))
-    return winner(best)
+    value, lower, upper = pointer(d.value), pointer(d.lower), pointer(d.upper)
+    row, reduced = pointer(d.row), pointer(d.reduced)
+    best = zeros(value)
+    for j in range(0, d.row.size, DOUBLES):
+        rate, at = sign * load(row, j), load(value, j)
+        # Any room to move, times _HUGE, lets the whole rate through.
+        up = above(minimum(rate, (load(upper, j) - at) * _HUGE), LEAST_PIVOT)
+        down = above(minimum(-1.0 * rate, (at - load(lower, j)) * _HUGE), LEAST_PIVOT)
+        size, price = up + down, maximum(load(reduced, j) * (up - down), _TINY)
+        best = maximum(tagged(size * size / (price + DUAL_TOLERANCE * size), j, _TAG), best)
+    return _winner(best)
 
 
 @inner
@@ -67,13 +92,13 @@ def dual_simplex(d: Dictionary, cutoff: float, limit: int) -> int:
     # The margin lets the checked bound, with its own rounding, still reach the cutoff.
     stop = cutoff + 1e-10 * (1.0 + abs(cutoff))
     for _ in range(limit):
-        r = _leaving_row(d.value[n:], d.lower[n:], d.upper[n:], d.weight)
+        r = _leaving_row(d)
         if r < 0:
             return OPTIMAL
         sign = 1.0 if d.value[n + r] < d.lower[n + r] else -1.0
         target = d.lower[n + r] if sign > 0.0 else d.upper[n + r]
         load_row(d, r)
-        q = entering_column(d, d.row, sign, LEAST_PIVOT)
+        q = _entering_column(d, sign)
         if q < 0:
             _write_contradiction(d, r, sign)
             return INFEASIBLE
@@ -146,9 +171,11 @@ def _optimise(d: Dictionary, cutoff: float, primal: bool) -> int:
         if not falsified and d.totals[OBJECTIVE] > cutoff:
             return CUTOFF
         status = dual_simplex(d, np.inf if falsified else cutoff, patience * (1 + 20 * stalled))
-        if status == INFEASIBLE or (status != UNFINISHED and not falsified):
+        if status != UNFINISHED and not falsified:
             return status
         recompute(d)
+        if status == INFEASIBLE:
+            return status
         primal, stalled = status == OPTIMAL, status == UNFINISHED
     return UNFINISHED
 
