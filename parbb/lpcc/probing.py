@@ -14,10 +14,12 @@ from parbb.lpcc.workspace import (
     CUTOFF_AT,
     DROPPED,
     FIXINGS,
+    GAINS_SEEN,
     MOST_SIDES,
     PROBES,
     SPARE_PIVOTS,
     TRIAL,
+    USUAL_GAIN,
     USUAL_RATE,
     Workspace,
     copy_slot,
@@ -27,6 +29,8 @@ from parbb.lpcc.workspace import (
 _DEPTH = 24  # pivots. Below MOST_PENDING, or a probe could not be undone
 _LEAST_GAIN = 1e-7
 _FORGETTING = 0.01
+_CLOSING_GAIN = 3.0  # in usual gains
+_LEAST_CLOSING_GAIN = 1e-3
 
 
 @inner
@@ -36,7 +40,7 @@ def branch(d: Dictionary, w: Workspace, violated: int, trials: int, bound: float
         flush(d)
     copy(w.saved, d.memory)
     for i in range(violated):
-        w.scores[i] = _promise(w, w.violated[i])
+        w.scores[i] = _promise(w, w.violated[i], w.levels[CUTOFF_AT] - bound)
     best, start, used = -1.0, d.counts[PIVOTS], 0
     for _ in range(min(trials, violated)):
         first = 0
@@ -56,12 +60,14 @@ def branch(d: Dictionary, w: Workspace, violated: int, trials: int, bound: float
 
 
 @inlined
-def _promise(w: Workspace, k: int) -> float:
+def _promise(w: Workspace, k: int, gap: float) -> float:
     """The product of the two least gains that earlier probes predict (pseudocosts)."""
     least = second = np.inf
     for side in range(w.choices.sides[k], w.choices.sides[k + 1]):
         rate = (w.rates[side, 0] + w.levels[USUAL_RATE]) / (w.rates[side, 1] + 1.0)
-        gain = w.misses[side] * (rate + _LEAST_GAIN)
+        gain = np.inf
+        if w.misses[side] < np.inf:
+            gain = min(w.misses[side] * rate + _LEAST_GAIN, gap)
         least, second = min(least, gain), min(second, max(least, gain))
     return least * second
 
@@ -95,10 +101,33 @@ def _probe(d: Dictionary, w: Workspace, side: int, slot: int) -> float:
     bound = check(d, status, w.levels[CUTOFF_AT])
     if bound < w.levels[CUTOFF_AT]:
         store(d, w, slot)
-        rate = max(d.totals[OBJECTIVE] - start, 0.0) / w.misses[side]
-        w.rates[side, 0] += rate
-        w.rates[side, 1] += 1.0
-        w.levels[USUAL_RATE] += _FORGETTING * (rate - w.levels[USUAL_RATE])
+    _learn(w, side, start, d.totals[OBJECTIVE] if bound < w.levels[CUTOFF_AT] else np.inf)
     w.counts[PROBES] += 1
     undo(d, w.saved)
     return bound
+
+
+@inlined
+def _learn(w: Workspace, side: int, start: float, reached: float) -> None:
+    """Add a probe to the pseudocosts. One that closed its side has `reached` infinity.
+
+    Closed sides must count: a follower's multipliers have no cost, and gain in no other way.
+    They count for a few usual gains at most, or a poor incumbent would skew the rates for good.
+    """
+    if reached < np.inf:
+        gain = max(reached - start, 0.0)
+        w.levels[GAINS_SEEN] += 1.0
+        _follow(w, USUAL_GAIN, gain)
+    else:
+        most = _CLOSING_GAIN * w.levels[USUAL_GAIN] + _LEAST_CLOSING_GAIN
+        gain = min(max(w.levels[CUTOFF_AT] - start, 0.0), most)
+    w.rates[side, 0] += gain / w.misses[side]
+    w.rates[side, 1] += 1.0
+    _follow(w, USUAL_RATE, gain / w.misses[side])
+
+
+@inlined
+def _follow(w: Workspace, level: int, sample: float) -> None:
+    """A plain mean at first, and later one that forgets."""
+    weight = max(_FORGETTING, 1.0 / max(w.levels[GAINS_SEEN], 1.0))
+    w.levels[level] += weight * (sample - w.levels[level])
