@@ -98,13 +98,26 @@ def number_text(value: Exact) -> str:
 
 def short_text(value: Exact) -> str:
     """The exact number if it is short enough to take in, and else "~" and six digits."""
-    numerator, denominator = value.numerator, value.denominator
+    return short_ratio(value.numerator, value.denominator)
+
+
+def short_ratio(numerator: int, denominator: int) -> str:
+    """`short_text` for a ratio in lowest terms, without the cost of a Fraction."""
     if max(abs(numerator), denominator) < _WHOLE_FLOATS:
-        text = str(value)
+        text = str(numerator) if denominator == 1 else f"{numerator}/{denominator}"
         if len(text) <= 11 or denominator == 1:
             return text
+    elif (
+        denominator > _WHOLE_FLOATS and -12 < numerator.bit_length() - denominator.bit_length() < 19
+    ):
+        # In this range a double prints as a Decimal does. Next to a tie it may round wrongly.
+        double = numerator / denominator
+        text = f"{double * (1 - 1e-14):#.6g}"
+        if text == f"{double * (1 + 1e-14):#.6g}":
+            return "~" + text.removesuffix(".")
     rounded = Context(prec=6).divide(Decimal(numerator), Decimal(denominator))
-    return f"{rounded.normalize():g}" if rounded == value else f"~{rounded:g}"
+    is_exact = rounded.as_integer_ratio() == (numerator, denominator)
+    return f"{rounded.normalize():g}" if is_exact else f"~{rounded:g}"
 
 
 def nearest_float(value: Exact | float) -> float:

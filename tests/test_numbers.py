@@ -1,3 +1,4 @@
+from decimal import Context, Decimal
 from fractions import Fraction
 
 import pytest
@@ -41,3 +42,12 @@ def test_rounded_forms():
     assert list(map(short_text, values)) == ["-2/3", "~0.500005", "1e+400", "~1.00000e+400"]
     assert [fixed_point(Fraction(-2, 3), places) for places in (0, 3)] == ["-1", "-0.667"]
     assert fixed_point(Fraction(-1, 3000), 2) == "0.00"
+
+
+@settings(max_examples=200)
+@given(st.integers(-(10**7), 10**7), st.integers(-14, 2), st.sampled_from([-1, 1, 10**24]))
+def test_long_ratios_round_as_decimals_do(digits, power, nudge):
+    for near in (digits, digits // 10 * 10 + 5):
+        value = (near + Fraction(nudge, 3**53)) * Fraction(10) ** power
+        rounded = Context(prec=6).divide(Decimal(value.numerator), Decimal(value.denominator))
+        assert short_text(value) == f"~{rounded:g}"

@@ -57,22 +57,32 @@ def write_table(
     stream: TextIO, header: Sequence[str], rows: Iterable[Sequence[Any]], *, align: str = ""
 ) -> None:
     """Write aligned columns. `align` has a "<" or ">" for each; the rest go to the left."""
-    from rich.cells import cell_len
-
-    lines = [[printable(_cell(cell)) for cell in row] for row in (header, *rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    for line in lines:
-        cells = []
-        for cell, width, side in zip(line, widths, align.ljust(len(widths), "<"), strict=True):
-            padding = " " * (width - cell_len(cell))
-            cells.append(padding + cell if side == ">" else cell + padding)
-        stream.write("  ".join(cells).rstrip() + "\n")
+    columns = zip(header, *rows, strict=True)
+    aligned = map(_aligned, columns, align.ljust(len(header), "<"))
+    stream.writelines("  ".join(line).rstrip() + "\n" for line in zip(*aligned, strict=True))
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:
     """A count with its noun, as "1 node" or "1,200 nodes"."""
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
+
+
+def _aligned(column: Sequence[Any], side: str) -> list[str]:
+    """A column's cells at one width, with a rule below the first."""
+    cells = [cell if isinstance(cell, str) else _cell(cell) for cell in column]
+    whole = "".join(cells)
+    if whole.isascii() and whole.isprintable():
+        widths = list(map(len, cells))
+    else:
+        from rich.cells import cell_len
+
+        cells = list(map(printable, cells))
+        widths = list(map(cell_len, cells))
+    widest, pad = max(widths), str.rjust if side == ">" else str.ljust
+    padded = [
+        pad(cell, len(cell) + widest - width) for cell, width in zip(cells, widths, strict=True)
+    ]
+    return [padded[0], "-" * widest, *padded[1:]]
 
 
 def _cell(value: Any) -> str:

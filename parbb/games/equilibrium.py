@@ -44,7 +44,9 @@ class Mix:
         bits = int.from_bytes(self._vertex.labels) & ((1 << 8 * len(self._vertex.labels) - own) - 1)
         reply = 8 * len(self._vertex.labels) - bits.bit_length() - own
         payoffs: Any = self._game.A[reply] if self._player else [r[reply] for r in self._game.B]
-        whole, denominator = over_one_denominator(list(compress(payoffs, self.weights)))
+        whole, denominator = list(compress(payoffs, self.weights)), 1
+        if Fraction in map(type, whole):
+            whole, denominator = over_one_denominator(whole)
         earned = sum(map(mul, whole, filter(None, self.weights)))
         return Fraction(earned, denominator * sum(self.weights))
 
@@ -58,13 +60,16 @@ class Mix:
         total = sum(self.weights)
         if total.bit_length() > 2000:
             return list(map(number_text, self.probabilities))
-        texts = []
+        texts, denominators = [], {}
         for weight in self.weights:
             if weight == 0 or weight == total:
                 texts.append("1" if weight else "0")
             else:
                 common = math.gcd(weight, total)
-                texts.append(f"{weight // common}/{total // common}")
+                # Most weights share their denominator, and long numbers are slow to print.
+                if common not in denominators:
+                    denominators[common] = str(total // common)
+                texts.append(f"{weight // common}/{denominators[common]}")
         return texts
 
     def payoff_text(self) -> str:

@@ -1,6 +1,7 @@
 """Equilibria for people to read."""
 
 import heapq
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +12,7 @@ from typing import TextIO
 from parbb.formats.equilibria.listing import Listing, fixed_point
 from parbb.formats.writing import counted, printable, write_table
 from parbb.games.equilibrium import Equilibrium, Mix
-from parbb.numbers import short_text
+from parbb.numbers import short_ratio, short_text
 
 MOST_LISTED = 1000
 _HIGHLIGHTS = 10
@@ -77,9 +78,12 @@ class _Table:
         write_table(self._stream, header, rows, align=">" * len(columns))
 
     def number(self, value: Fraction) -> str:
+        return self._ratio(value.numerator, value.denominator)
+
+    def _ratio(self, numerator: int, denominator: int) -> str:
         if self._listing.decimals is not None:
-            return fixed_point(value, self._listing.decimals)
-        text = short_text(value)
+            return fixed_point(Fraction(numerator, denominator), self._listing.decimals)
+        text = short_ratio(numerator, denominator)
         self.has_rounded |= text.startswith("~")
         return text
 
@@ -88,8 +92,10 @@ class _Table:
         if len(support) == 1:
             return [names[support[0]]]
         lines: list[str] = []
+        weights, total = mix.weights, sum(mix.weights)
         for i in support:
-            part = f"{names[i]}: {self.number(mix.probabilities[i])},"
+            common = math.gcd(weights[i], total)
+            part = f"{names[i]}: {self._ratio(weights[i] // common, total // common)},"
             if lines and len(lines[-1]) + len(part) <= _MIX_WIDTH:
                 lines[-1] += " " + part
             else:
