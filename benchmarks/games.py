@@ -2,7 +2,7 @@
 
     python -m benchmarks.games [lrsnash] [reference] [threads] [shapes] [small]
 
-With no part named, all run. `lrsnash` takes about 25 minutes, nearly all of it in lrsnash, and
+With no part named, all run. `lrsnash` takes about 30 minutes, nearly all of it in lrsnash, and
 `reference` 5; the others under a minute each. --quick leaves out the slowest games.
 """
 
@@ -59,8 +59,8 @@ def against_lrsnash(options: argparse.Namespace) -> None:
             count, seconds, whole = command_times(path)
             if count != int(row["extreme_equilibria"]):
                 raise SystemExit(f"{path.name}: {count} equilibria, not the known number")
-            # Having run for this long, lrsnash has lost by the margin that is asked for.
-            limit = min(200.0, max(20.0, 12 * seconds)) if options.enough else 200.0
+            # A stop gives only a lower bound on the ratio, so it must come late enough to show 10.
+            limit = max(20.0 if options.enough else 200.0, 12 * seconds)
             theirs = lrsnash_seconds(path, limit)
             cells = (
                 [theirs, theirs / seconds]
