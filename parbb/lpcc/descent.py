@@ -30,6 +30,9 @@ from parbb.lpcc.workspace import (
 )
 
 _PAUSED, _FEASIBLE, _DOUBTFUL = range(3)
+_NEAR_ROOT, _CARE = 0.01, 4
+"""A node with this share of the tree tries so many times as many conditions. There are at most a
+few hundred such branchings, and a poor one can multiply a large tree."""
 
 
 class Descent:
@@ -100,7 +103,8 @@ def _descend(
         if violated == 0:
             return _FEASIBLE
         _fix_by_reduced_costs(d, w)
-        branch(d, w, violated, trials, bound)
+        is_weighty = trials > 1 and w.shares[slot] >= _NEAR_ROOT  # a dive has a single trial
+        branch(d, w, violated, _CARE * trials if is_weighty else trials, bound)
         _file_children(w, w.shares[slot], reach)
     return _PAUSED
 
