@@ -1,9 +1,9 @@
 """One large random game on two threads, killed with SIGKILL once and resumed.
 
-    python -m benchmarks.large_game SIZE [--kill-after SECONDS]
+    python -m benchmarks.large_game SIZE [--seed SEED] [--kill-after SECONDS]
 
-The game is `parbb generate game random --size SIZE`. The temporary folder needs about 2.5 kB for
-each equilibrium.
+The game is `parbb generate game random --size SIZE --seed SEED`. The temporary folder needs about
+2.5 kB for each equilibrium.
 """
 
 import argparse
@@ -19,9 +19,10 @@ from benchmarks.report import print_machine, print_table
 PARBB = [sys.executable, "-m", "parbb"]
 
 
-def killed_run(size, folder, seconds):
+def killed_run(size, seed, folder, seconds):
     game = folder / "game.nfg"
-    subprocess.run([*PARBB, "generate", "game", "--size", str(size), "-o", game], check=True)
+    drawn = ["--size", str(size), "--seed", str(seed)]
+    subprocess.run([*PARBB, "generate", "game", *drawn, "-o", game], check=True)
     saving = ["--checkpoint", folder / "run", "--checkpoint-every", "10"]
     try:
         subprocess.run([*PARBB, "nash", game, "--workers", "2", *saving], timeout=seconds)
@@ -35,12 +36,13 @@ def main():
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("size", type=int)
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--kill-after", type=float, default=120.0)
     options = parser.parse_args()
     print_machine()
     started = perf_counter()
     with tempfile.TemporaryDirectory() as folder:
-        killed_run(options.size, Path(folder), options.kill_after)
+        killed_run(options.size, options.seed, Path(folder), options.kill_after)
         result = parbb.resume(Path(folder, "run"), workers=2)
         facts = [result.status, len(result), result.index_sum, result.nodes]
     header = ["size", "status", "equilibria", "index sum", "nodes", "minutes in all"]
