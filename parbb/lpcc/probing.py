@@ -14,6 +14,7 @@ from parbb.lpcc.workspace import (
     CUTOFF_AT,
     DROPPED,
     FIXINGS,
+    FLAT_SHARE,
     GAINS_SEEN,
     MOST_SIDES,
     PROBES,
@@ -31,6 +32,7 @@ _LEAST_GAIN = 1e-7
 _FORGETTING = 0.01
 _CLOSING_GAIN = 3.0  # in usual gains
 _LEAST_CLOSING_GAIN = 1e-3
+_OFTEN_FLAT = 0.1  # of the probes that stay open
 
 
 @inner
@@ -111,13 +113,17 @@ def _probe(d: Dictionary, w: Workspace, side: int, slot: int) -> float:
 def _learn(w: Workspace, side: int, start: float, reached: float) -> None:
     """Add a probe to the pseudocosts. One that closed its side has `reached` infinity.
 
-    Closed sides must count: a follower's multipliers have no cost, and gain in no other way.
-    They count for a few usual gains at most, or a poor incumbent would skew the rates for good.
+    Where probes often gain nothing, closed sides must count: a follower's multipliers have no cost,
+    and gain in no other way. They count for a few usual gains at most, or a poor incumbent would
+    skew the rates for good. In other models they only blur the rates.
     """
     if reached < np.inf:
         gain = max(reached - start, 0.0)
         w.levels[GAINS_SEEN] += 1.0
         _follow(w, USUAL_GAIN, gain)
+        _follow(w, FLAT_SHARE, 1.0 * (gain <= _LEAST_GAIN))
+    elif w.levels[FLAT_SHARE] < _OFTEN_FLAT:
+        return
     else:
         most = _CLOSING_GAIN * w.levels[USUAL_GAIN] + _LEAST_CLOSING_GAIN
         gain = min(max(w.levels[CUTOFF_AT] - start, 0.0), most)

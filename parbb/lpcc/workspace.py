@@ -12,7 +12,7 @@ from parbb.lpcc.sides import Box, confine_to_node
 
 MOST_SIDES = 3
 TOP, BOTTOM, NODES, PROBES, FIXINGS, SPARE_PIVOTS = range(6)  # entries of `counts`
-CUTOFF_AT, DROPPED, USUAL_RATE, USUAL_GAIN, GAINS_SEEN = range(5)  # entries of `levels`
+CUTOFF_AT, DROPPED, USUAL_RATE, USUAL_GAIN, GAINS_SEEN, FLAT_SHARE = range(6)  # entries of `levels`
 TRIAL, CHOSEN, FIRST_SLOT = 0, MOST_SIDES, 2 * MOST_SIDES  # slots
 
 _SLOTS = 512
@@ -63,7 +63,7 @@ def new_workspace(relaxation: Relaxation, d: Dictionary) -> Workspace:
         rates=np.zeros((sides, 2)),
         saved=d.memory.copy(),
         counts=np.zeros(6, np.int64),
-        levels=np.zeros(5),
+        levels=np.zeros(6),
     )
 
 
