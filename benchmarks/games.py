@@ -90,12 +90,12 @@ def against_reference(options: argparse.Namespace) -> None:
 
 def on_two_threads(options: argparse.Namespace) -> None:
     game = parbb.read_game(generated() / "random_34.txt")
-    pairs = [[parbb.equilibria(game, workers=n).seconds for n in (1, 2)] for _ in range(7)]
+    pairs = [[parbb.equilibria(game, workers=n).seconds for n in (1, 2)] for _ in range(21)]
     ratios = sorted(one / two for one, two in pairs)
     medians = [statistics.median(column) for column in (*zip(*pairs, strict=True), ratios)]
     spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
     print_table(
-        ["game", "1 thread", "2 threads", "ratio", "range of 7"], [["random_34", *medians, spread]]
+        ["game", "1 thread", "2 threads", "ratio", "range of 21"], [["random_34", *medians, spread]]
     )
 
 

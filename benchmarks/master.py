@@ -1,7 +1,7 @@
 """How busy the real master keeps up to 1,000 workers. The workers are simulated.
 
     python -m benchmarks.master              # about 2 minutes, and 2 GB in the temporary folder
-    python -m benchmarks.master --quick      # only 1,000 workers on the 50x50 tree: 40 seconds
+    python -m benchmarks.master --quick      # only 1,000 workers on the smaller tree: 40 seconds
     python -m benchmarks.master --costs 20 0.5 0.2 0.6
 
 It first measures a node of a real 50x50 game, and a lease through a real Ray on this machine.
