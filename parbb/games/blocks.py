@@ -1,6 +1,8 @@
 """How the search reports equilibria: as products of vertex sets, left unexpanded."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import accumulate, chain
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,10 +103,12 @@ def to_columns(blocks: Sequence[Block]) -> dict[str, Any]:
 
     columns = {}
     for name, sets in (("x", [b.xs for b in blocks]), ("y", [b.ys for b in blocks])):
+        # Flat, because a Python list for each row makes a save markedly slower.
+        vertices = list(chain.from_iterable(sets))
+        starts = pa.array(list(accumulate(map(len, sets), initial=0)), pa.int32())
         for field, kind in (("weights", pa.large_string()), ("labels", pa.large_binary())):
-            at = Vertex._fields.index(field)
-            values = [[vertex[at] for vertex in vertices] for vertices in sets]
-            columns[f"{name}_{field}"] = pa.array(values, pa.list_(kind))
+            values = pa.array(list(map(itemgetter(Vertex._fields.index(field)), vertices)), kind)
+            columns[f"{name}_{field}"] = pa.ListArray.from_arrays(starts, values)
     columns["index"] = pa.array([block.sign for block in blocks], pa.int8())
     return columns
 
