@@ -4,7 +4,7 @@
     python -m benchmarks.master --quick      # only 1,000 workers on the smaller tree: 40 seconds
     python -m benchmarks.master --costs 20 0.5 0.2 0.6
 
-It first measures a node of a real 50x50 game, and a lease through a real Ray on this machine.
+It first measures a node of a real 57x57 game, and a lease through a real Ray on this machine.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from parbb.games.generators import generate
 from parbb.games.problem import GameProblem
 
 NODES, EQUILIBRIA = 500_000_000, 1_000_000
-SIZE = 50
+SIZE = 57
 
 
 def seconds_a_node():
