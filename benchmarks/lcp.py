@@ -12,7 +12,7 @@ import numpy as np
 
 import parbb
 from benchmarks.report import print_machine, print_table
-from parbb.lmcp.generators import generate
+from parbb.lcp.generators import generate
 
 _BATCH = 8192
 

@@ -15,9 +15,9 @@ import parbb
 from benchmarks.ray_workers import lease_costs
 from benchmarks.report import print_machine, print_table
 from benchmarks.simulation import Costs, MadeUpGame, simulate
-from parbb.games.blocks import Block, Vertex
 from parbb.games.generators import generate
-from parbb.games.problem import GameProblem
+from parbb.games.results.blocks import Block, Vertex
+from parbb.games.tree.problem import GameProblem
 
 NODES, EQUILIBRIA = 500_000_000, 1_000_000
 SIZE = 57

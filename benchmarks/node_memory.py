@@ -14,7 +14,7 @@ import psutil
 
 import parbb
 from benchmarks.report import print_machine, print_table
-from parbb.lpcc.generators import tajima
+from parbb.models.generators import tajima
 
 
 def main() -> None:

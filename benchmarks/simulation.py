@@ -16,7 +16,7 @@ from typing import NamedTuple
 from unittest import mock
 
 import parbb
-from parbb.games import blocks
+from parbb.games.results import blocks
 from parbb.search.solutions import packed
 from parbb.search.workers.base import Joined, Reported
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from benchmarks.report import print_table
 from parbb.games.generators import generate
-from parbb.games.problem import GameProblem
-from parbb.lp.marks import TIGHT
+from parbb.games.tree.problem import GameProblem
+from parbb.polyhedra.marks import TIGHT
 from parbb.search.problem import Budget, Node
 
 SAMPLE = 2500

@@ -21,12 +21,12 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getat
     from parbb.formats.models.reading import read_model as read_model
     from parbb.formats.tntp import read_network as read_network
     from parbb.games.best.problem import best_equilibrium as best_equilibrium
-    from parbb.games.equilibrium import Equilibrium as Equilibrium
     from parbb.games.game import Game as Game
-    from parbb.games.result import Equilibria as Equilibria
-    from parbb.lmcp.solve import lcp_solutions as lcp_solutions
+    from parbb.games.results.equilibria import Equilibria as Equilibria
+    from parbb.games.results.equilibrium import Equilibrium as Equilibrium
+    from parbb.lcp.solve import lcp_solutions as lcp_solutions
     from parbb.lp.linear_program import LinearProgram as LinearProgram
-    from parbb.lpcc.model import Model as Model
+    from parbb.models.model import Model as Model
     from parbb.nonlinear.ncp import solve_ncp as solve_ncp
     from parbb.nonlinear.vi import solve_vi as solve_vi
     from parbb.plots import plot as plot
@@ -50,16 +50,16 @@ _HOMES = {
     "parbb.api.resuming": ["inspect", "resume"],
     "parbb.api.games": ["equilibria", "iter_equilibria"],
     "parbb.games.game": ["Game"],
-    "parbb.games.equilibrium": ["Equilibrium"],
-    "parbb.games.result": ["Equilibria"],
+    "parbb.games.results.equilibrium": ["Equilibrium"],
+    "parbb.games.results.equilibria": ["Equilibria"],
     "parbb.games.best.problem": ["best_equilibrium"],
     "parbb.formats.games": ["read_game"],
     "parbb.formats.lcp": ["read_lcp"],
     "parbb.formats.models.reading": ["read_model"],
     "parbb.formats.tntp": ["read_network"],
     "parbb.lp.linear_program": ["LinearProgram"],
-    "parbb.lpcc.model": ["Model"],
-    "parbb.lmcp.solve": ["lcp_solutions"],
+    "parbb.models.model": ["Model"],
+    "parbb.lcp.solve": ["lcp_solutions"],
     "parbb.nonlinear.ncp": ["solve_ncp"],
     "parbb.nonlinear.vi": ["solve_vi"],
     "parbb.traffic.network": ["Network"],

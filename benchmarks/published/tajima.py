@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.published.trees import agreeing, search_tree
 from benchmarks.report import print_table
-from parbb.lpcc.generators import tajima
+from parbb.models.generators import tajima
 
 # Blocks: iterations and seconds by Bard and Moore's method, then by three-way branching.
 _PUBLISHED = {

@@ -12,7 +12,7 @@ from statistics import fmean
 import parbb
 from benchmarks.report import print_table
 from parbb.games.generators import generate
-from parbb.lmcp.published_games import PublishedGameProblem
+from parbb.games.published.problem import PublishedGameProblem
 
 METHODS = ("eai", "eee", "eai1", "eai2", "eai3")
 LITERAL = "literal"

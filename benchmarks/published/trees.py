@@ -5,8 +5,8 @@ from time import process_time
 from typing import Any, NamedTuple
 
 from parbb import Budget, Model, Node
-from parbb.lpcc.problem import ProgramProblem
-from parbb.lpcc.settings import Settings
+from parbb.models.settings import Settings
+from parbb.models.tree.problem import ProgramProblem
 
 
 class Tree(NamedTuple):

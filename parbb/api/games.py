@@ -7,12 +7,12 @@ from itertools import islice
 from typing import Any, Unpack
 
 from parbb.errors import InputError
-from parbb.games.blocks import Block
 from parbb.games.convert import as_game
-from parbb.games.equilibrium import Equilibrium, Mix
 from parbb.games.game import Game
-from parbb.games.problem import BaseGameProblem, GameProblem
-from parbb.games.result import Equilibria
+from parbb.games.results.blocks import Block
+from parbb.games.results.equilibria import Equilibria
+from parbb.games.results.equilibrium import Equilibrium, Mix
+from parbb.games.tree.problem import BaseGameProblem, GameProblem
 from parbb.search.options import SearchOptions
 from parbb.search.problem import Found
 from parbb.search.run import Search, run
@@ -108,6 +108,6 @@ def _problem(game: Game, method: str) -> BaseGameProblem:
         raise InputError(f"There is no method {method!r}. The methods are {', '.join(METHODS)}.")
     if method == "labels":
         return GameProblem(game)
-    from parbb.lmcp.published_games import PublishedGameProblem
+    from parbb.games.published.problem import PublishedGameProblem
 
     return PublishedGameProblem(game, method)

@@ -30,11 +30,11 @@ class BuiltIn(NamedTuple):
 # A checkpoint names only a kind, so opening one can import nothing but these.
 _BUILT_IN = {
     "best-nash": ("parbb.games.best.problem", "BestProblem", "nash"),
-    "lcp": ("parbb.lmcp.problem", "LcpProblem", "lcp"),
-    "lcp-takagi": ("parbb.lmcp.takagi", "TakagiProblem", "lcp"),
-    "model": ("parbb.lpcc.model_problem", "ModelProblem", "solve"),
-    "nash": ("parbb.games.problem", "GameProblem", "nash"),
-    "nash-published": ("parbb.lmcp.published_games", "PublishedGameProblem", "nash"),
+    "lcp": ("parbb.lcp.problem", "LcpProblem", "lcp"),
+    "lcp-takagi": ("parbb.lcp.takagi", "TakagiProblem", "lcp"),
+    "model": ("parbb.models.problem", "ModelProblem", "solve"),
+    "nash": ("parbb.games.tree.problem", "GameProblem", "nash"),
+    "nash-published": ("parbb.games.published.problem", "PublishedGameProblem", "nash"),
 }
 
 

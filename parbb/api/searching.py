@@ -20,7 +20,7 @@ def solve(problem: Any, **options: Unpack[SearchOptions]) -> Any:
         return run(problem, **options)
     if isinstance(problem, type):
         raise InputError(f"solve needs an instance: write {problem.__name__}(...), with brackets.")
-    from parbb.lpcc.model import Model
+    from parbb.models.model import Model
 
     if isinstance(problem, Model):
         return problem.solve(**options)

@@ -37,7 +37,7 @@ def main(arguments: Sequence[str]) -> int:
         return 0
     from parbb.formats.models.nl import parse_nl
     from parbb.formats.models.nl_model import formulation_of, solution_text
-    from parbb.lpcc.model import Model
+    from parbb.models.model import Model
 
     stub = arguments[0].removesuffix(".nl")
     source, answer, file = read_source(f"{stub}.nl"), Path(f"{stub}.sol"), None

@@ -33,7 +33,7 @@ def command(
     """
     import numpy as np
 
-    from parbb.lmcp.generators import generate
+    from parbb.lcp.generators import generate
 
     arrays: dict[str, Any] = generate(kind, size, seed)
     if output.format == "npz":

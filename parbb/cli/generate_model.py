@@ -41,7 +41,7 @@ def command(
     if output.path and suffix_of(output.path) in (".mps", ".nl"):
         raise InputError(f"{output.path}: this command writes the LP format. End the name in .lp.")
     from parbb.formats.models.lp_writer import write_lp
-    from parbb.lpcc import generators
+    from parbb.models import generators
 
     model = getattr(generators, kind)(size, seed)
     with output.text() as stream:

@@ -15,9 +15,9 @@ from parbb.numbers import short_text
 from parbb.search.options import SearchOptions
 
 if TYPE_CHECKING:
-    from parbb.lmcp.lcp import Point
-    from parbb.lmcp.piece import Generators, Piece
-    from parbb.lmcp.result import LcpSolutions
+    from parbb.lcp.definition import Point
+    from parbb.lcp.piece import Generators, Piece
+    from parbb.lcp.result import LcpSolutions
 
 _log = logging.getLogger(__name__)
 _PLACE = ("piece", "component", "kind")
@@ -74,7 +74,7 @@ def command(
       parbb generate lcp crowding --size 40 | parbb lcp - --checkpoint run
     """
     from parbb.formats.lcp import read_lcp
-    from parbb.lmcp.solve import lcp_solutions
+    from parbb.lcp.solve import lcp_solutions
 
     lcp = read_lcp(file, encoding=encoding)
     result = lcp_solutions(lcp, method=method, max_rule=max_rule, hull_cuts=hull_cuts, **search)
@@ -83,7 +83,7 @@ def command(
 
 
 def report(result: "LcpSolutions", output: Output, *, max_bases: int = _MOST_BASES) -> None:
-    from parbb.lmcp.piece import generators
+    from parbb.lcp.piece import generators
 
     component_of = {i: number for number, part in enumerate(result.components) for i in part}
     entries = [

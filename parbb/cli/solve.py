@@ -9,11 +9,11 @@ import typer
 from parbb.cli.flags import Encoding
 from parbb.cli.output import Output
 from parbb.formats.writing import counted, write_csv, write_json, write_table
-from parbb.lpcc.settings import Settings
+from parbb.models.settings import Settings
 from parbb.search.options import SearchOptions
 
 if TYPE_CHECKING:
-    from parbb.lpcc.result import ModelResult
+    from parbb.models.result import ModelResult
 
 _log = logging.getLogger(__name__)
 _HEADER = ("variable", "value")

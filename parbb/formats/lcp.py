@@ -10,7 +10,7 @@ from parbb.errors import InputError
 from parbb.formats.arrays import read_arrays
 from parbb.formats.models.nl import NlFile, NlRow, column_names, parse_nl
 from parbb.formats.text import NPY_MARK, ZIP_MARK, FilePath, Source, line_of, read_source
-from parbb.lmcp.lcp import MAX_ORDER, Lcp, as_lcp, check_order
+from parbb.lcp.definition import MAX_ORDER, Lcp, as_lcp, check_order
 from parbb.numbers import Exact, NumberError, parse_number, quoted
 
 _log = logging.getLogger(__name__)

@@ -12,9 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from parbb.games.game import Game
-from parbb.lp.exact.dictionary import Face, whole_polytope
-from parbb.lp.exact.digits import can_hold
 from parbb.numbers import Exact, over_one_denominator
+from parbb.polyhedra.exact.dictionary import Face, whole_polytope
+from parbb.polyhedra.exact.digits import can_hold
 
 
 @dataclass(frozen=True)

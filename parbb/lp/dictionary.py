@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbb.lanes import DOUBLES, above, aligned_zeros, load, maximum, padded, pointer, store
+from parbb.jit.vectors import DOUBLES, above, aligned_zeros, load, maximum, padded, pointer, store
 from parbb.lp.form import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Claim, Form, add_row
 from parbb.lp.kernels import Floats, Integers, copy, dot, entry, inlined, inner
 from parbb.lp.updates import (

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parbb.compiled import kernel
+from parbb.jit.cache import kernel
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.integer[Any]]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from parbb.lanes import (
+from parbb.jit.vectors import (
     DOUBLES,
     Vector,
     above,

@@ -3,7 +3,7 @@
 Pivot k adds outer(left[k], right[k]). All rows are whole vectors long, and padded with zeros.
 """
 
-from parbb.lanes import DOUBLES, load, pointer, store, total, zeros
+from parbb.jit.vectors import DOUBLES, load, pointer, store, total, zeros
 from parbb.lp.kernels import Floats, Integers, inlined, inner
 
 BAND = 4

@@ -65,7 +65,7 @@ def search_tree(monitor: Monitor[Point], pair: Any | None) -> Verdict | None:
             size,
         )
 
-    from parbb.lmcp.solve import lcp_solutions  # slow to load, and most solves never need it
+    from parbb.lcp.solve import lcp_solutions  # slow to load, and most solves never need it
 
     found = lcp_solutions(
         # As objects, so that Fractions and long integers reach the proof unrounded.

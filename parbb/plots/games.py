@@ -17,7 +17,7 @@ from matplotlib.ticker import MaxNLocator
 
 from parbb.formats.equilibria.listing import Listing
 from parbb.formats.writing import counted, printable
-from parbb.games.equilibrium import Mix
+from parbb.games.results.equilibrium import Mix
 from parbb.numbers import Exact
 
 _COLOURS = ("C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from parbb.compiled import kernel
+from parbb.jit.cache import kernel
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]

@@ -15,7 +15,7 @@ from pathlib import Path
 import parbb
 from examples.maximum_collection import MaximumCollection
 from parbb.games.generators import generate
-from parbb.lpcc.generators import knapsack
+from parbb.models.generators import knapsack
 from parbb.search.storage.manifest import FORMAT
 
 FOLDER = Path(__file__).with_name("checkpoints")

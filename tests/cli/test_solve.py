@@ -6,7 +6,7 @@ import pytest
 
 from parbb.cli import progress
 from parbb.cli.main import main
-from parbb.lpcc import generators
+from parbb.models import generators
 
 MODEL = """Maximize
  x + 2 @y + 1

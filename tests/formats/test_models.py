@@ -11,8 +11,8 @@ import pytest
 import parbb
 from parbb.formats.models.nl import parse_nl
 from parbb.formats.text import Source
-from parbb.lpcc.conditions import Implication, Mixed, OrderedSet
-from parbb.lpcc.linear import Linear, Row
+from parbb.models.reformulate.conditions import Implication, Mixed, OrderedSet
+from parbb.models.reformulate.linear import Linear, Row
 from tests.formats.fuzzing import fuzz
 
 LP = """\\ every section

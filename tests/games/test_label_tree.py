@@ -9,11 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import parbb
-from parbb.games import dominance, settling
+from parbb.enumeration import exact_search as settling
 from parbb.games.convert import as_game
 from parbb.games.generators import generate
-from parbb.games.problem import GameProblem
-from parbb.lp.exact import digits
+from parbb.games.tree import dominance
+from parbb.games.tree.problem import GameProblem
+from parbb.polyhedra.exact import digits
 from tests.games.brute_force import brute_force
 
 each_arithmetic = pytest.mark.parametrize("arithmetic", ["interpreted", "words", "steered"])
@@ -155,7 +156,7 @@ def _noise(size):
 )
 @pytest.mark.parametrize("levels", [3, 1000])
 def test_sabotaged_steering_gives_the_same_answer(monkeypatch, sabotage, levels):
-    from parbb.games import steering
+    from parbb.enumeration import lease as steering
 
     game = random_game(5, 10, 11, levels)
     honest = solve(*game, "steered")

@@ -11,7 +11,7 @@ from parbb.lp.dense import DenseEngine
 from parbb.lp.form import INFEASIBLE, OPTIMAL
 from parbb.lp.highs import HighsEngine
 from parbb.lp.linear_program import LinearProgram, NumericalError, choose_engine
-from tests.lpcc.programs import INF, linear_optimum, random_linear
+from tests.models.programs import INF, linear_optimum, random_linear
 
 both_engines = pytest.mark.parametrize("engine", ["dense", "highs"])
 

@@ -6,7 +6,7 @@ import pytest
 
 import parbb
 from benchmarks.simulation import Costs, MadeUpGame, simulate
-from parbb.games.blocks import Block, Vertex
+from parbb.games.results.blocks import Block, Vertex
 from parbb.search.solutions import PackedReport, packed
 from tests.search.problems import Subsets, tree
 

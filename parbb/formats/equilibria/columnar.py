@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from parbb.formats.equilibria.listing import Listing
 from parbb.formats.games.writers import names_of
-from parbb.games.equilibrium import Mix
+from parbb.games.results.equilibrium import Mix
 from parbb.numbers import nearest_float
 
 _BATCH_NUMBERS = 2**18

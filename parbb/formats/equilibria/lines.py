@@ -9,8 +9,8 @@ from typing import Any, TextIO
 from parbb.formats.equilibria.listing import Listing
 from parbb.formats.games.writers import names_of
 from parbb.formats.writing import RawJson, write_csv, write_json
-from parbb.games.equilibrium import Mix
 from parbb.games.game import Game
+from parbb.games.results.equilibrium import Mix
 from parbb.version import VERSION
 
 

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from parbb.games.equilibrium import Equilibrium, Mix
 from parbb.games.game import Game
+from parbb.games.results.equilibrium import Equilibrium, Mix
 from parbb.numbers import Exact, number_text
 
 Value = TypeVar("Value")

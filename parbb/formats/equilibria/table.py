@@ -11,7 +11,7 @@ from typing import TextIO
 
 from parbb.formats.equilibria.listing import Listing, fixed_point
 from parbb.formats.writing import counted, printable, write_table
-from parbb.games.equilibrium import Equilibrium, Mix
+from parbb.games.results.equilibrium import Equilibrium, Mix
 from parbb.numbers import short_ratio, short_text
 
 MOST_LISTED = 1000

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from parbb.formats.games.gambit import Tokens
 from parbb.games.convert import described
-from parbb.games.extensive import Moves, Position, reduced_game
+from parbb.games.extensive.strategic_form import Moves, Position, reduced_game
 from parbb.games.game import Game
 from parbb.numbers import MAX_DIGITS, Exact, number_text, quoted
 

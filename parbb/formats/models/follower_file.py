@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from parbb.errors import InputError
 from parbb.formats.text import Source
-from parbb.lpcc.bilevel import BestReply
-from parbb.lpcc.formulation import Formulation
+from parbb.models.reformulate.bilevel import BestReply
+from parbb.models.reformulate.formulation import Formulation
 from parbb.numbers import parse_float, plain_signs, quoted
 
 _Word = tuple[str, int]

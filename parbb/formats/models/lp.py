@@ -6,8 +6,8 @@ from parbb.errors import InputError
 from parbb.formats.models.conventions import SET_WIDTHS, sides
 from parbb.formats.models.lp_tokens import OBJECTIVE_SECTIONS, RELATIONS, Tokens, is_name
 from parbb.formats.text import Source
-from parbb.lpcc.formulation import Formulation
-from parbb.lpcc.linear import Row
+from parbb.models.reformulate.formulation import Formulation
+from parbb.models.reformulate.linear import Row
 from parbb.numbers import quoted
 
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}

@@ -7,8 +7,8 @@ from math import inf
 from parbb.errors import InputError
 from parbb.formats.models.conventions import INFINITIES, widened
 from parbb.formats.text import Source
-from parbb.lpcc.formulation import Formulation
-from parbb.lpcc.linear import Linear, add_up
+from parbb.models.reformulate.formulation import Formulation
+from parbb.models.reformulate.linear import Linear, add_up
 from parbb.numbers import NumberError, parse_float, plain_signs, quoted
 
 OBJECTIVE_SECTIONS = ("minimize", "maximize")

@@ -5,9 +5,9 @@ from itertools import count, islice
 from math import inf
 from typing import TextIO
 
-from parbb.lpcc.builder import Builder
-from parbb.lpcc.formulation import Formulation
-from parbb.lpcc.linear import Linear, Terms
+from parbb.models.reformulate.builder import Builder
+from parbb.models.reformulate.formulation import Formulation
+from parbb.models.reformulate.linear import Linear, Terms
 
 _WORDS_A_LINE = 8
 _PLAIN_BRACKETS = str.maketrans("[]", "()")

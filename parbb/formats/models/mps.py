@@ -8,8 +8,8 @@ from math import inf
 from parbb.errors import InputError
 from parbb.formats.models.conventions import SET_WIDTHS, parse_bound, sides
 from parbb.formats.text import Source
-from parbb.lpcc.formulation import Formulation
-from parbb.lpcc.linear import Linear, Row, Terms
+from parbb.models.reformulate.formulation import Formulation
+from parbb.models.reformulate.linear import Linear, Row, Terms
 from parbb.numbers import parse_float, quoted
 
 _log = logging.getLogger(__name__)

@@ -7,9 +7,9 @@ from typing import Any
 from parbb.errors import InputError
 from parbb.formats.models.nl import NlFile
 from parbb.formats.models.nl_expressions import Affine
-from parbb.lpcc.conditions import Mixed
-from parbb.lpcc.formulation import Formulation
-from parbb.lpcc.linear import Linear, Row
+from parbb.models.reformulate.conditions import Mixed
+from parbb.models.reformulate.formulation import Formulation
+from parbb.models.reformulate.linear import Linear, Row
 
 _WITH_TOLERANCE = "3"
 """A second option of this value announces one more number on the first line."""

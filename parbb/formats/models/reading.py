@@ -12,8 +12,8 @@ from parbb.formats.models.mps import parse_mps
 from parbb.formats.models.nl import column_names, parse_nl
 from parbb.formats.models.nl_model import formulation_of
 from parbb.formats.text import FilePath, Source, read_source
-from parbb.lpcc.formulation import Formulation
-from parbb.lpcc.model import Model
+from parbb.models.model import Model
+from parbb.models.reformulate.formulation import Formulation
 from parbb.numbers import parse_float
 
 _log = logging.getLogger(__name__)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parbb.games.best.relaxation import BEST_REPLY, UNPLAYED
-from parbb.lp.exact.dictionary import (
+from parbb.polyhedra.exact.dictionary import (
     blocking_row,
     duplicate,
     entering_column,
@@ -17,7 +17,7 @@ from parbb.lp.exact.dictionary import (
     slack,
     whole_polytope,
 )
-from parbb.lp.exact.face import fix
+from parbb.polyhedra.exact.face import fix
 
 _PIVOTS_A_STRATEGY = 6
 

@@ -17,10 +17,10 @@ from parbb.errors import InputError
 from parbb.games.best.faces import Mixes, Summit, lemke_howson
 from parbb.games.best.relaxation import BEST_REPLY, OPEN, UNPLAYED, Relaxation, Relaxed
 from parbb.games.best.result import BestEquilibrium, Criterion
-from parbb.games.blocks import Vertex
 from parbb.games.convert import as_game
-from parbb.games.equilibrium import Equilibrium, Mix
 from parbb.games.game import Game
+from parbb.games.results.blocks import Vertex
+from parbb.games.results.equilibrium import Equilibrium, Mix
 from parbb.numbers import number_text
 from parbb.search.options import SearchOptions
 from parbb.search.problem import Found, Node, Problem

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from parbb.games.equilibrium import Equilibrium
 from parbb.games.game import Game
+from parbb.games.results.equilibrium import Equilibrium
 from parbb.notebook import html_table
 from parbb.numbers import number_text
 from parbb.search.outcome import Outcome

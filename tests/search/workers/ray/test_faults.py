@@ -25,7 +25,7 @@ QUICK_VERDICT = {
 SCRIPT = """
 import json, sys, parbb, pacing
 from parbb.games.generators import generate
-from parbb.games.problem import GameProblem
+from parbb.games.tree.problem import GameProblem
 
 address, control = sys.argv[1:]
 

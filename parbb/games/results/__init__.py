@@ -1,0 +1,1 @@
+"""Equilibria, as the search reports them and as the user receives them."""

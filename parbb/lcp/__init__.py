@@ -1,0 +1,1 @@
+"""Every solution of a linear mixed complementarity problem."""

@@ -1,0 +1,127 @@
+"""What is tried before the tree: Lemke's method, and the shortcut for a monotone problem.
+
+Lemke's method runs in floating point and only proposes a basis, which is then solved exactly.
+If M + M' is positive semidefinite, any two solutions are complementary to each other (Cottle,
+Pang and Stone, "The Linear Complementarity Problem"), so one solution decides most pairs.
+"""
+
+from typing import Any
+
+import numpy as np
+from flint import fmpz_mat
+
+from parbb.lcp.large_numbers import corner_slacks
+from parbb.lcp.polyhedron import Form
+from parbb.lcp.scaling import balanced
+from parbb.numbers import over_one_denominator
+from parbb.polyhedra.marks import NONBASIC, TIGHT
+
+_PIVOTS_A_PAIR = 50
+_LEAST_PIVOT = 1e-10
+_TIE_BREAKER = 1e-11
+_ARTIFICIAL = -1
+
+
+def narrowed_root(form: Form) -> np.ndarray:
+    """The root of a monotone problem, with every pair decided that one solution decides."""
+    marks = form.root()
+    if solution := first_solution(form):
+        for label, slack in enumerate(solution[0][: 2 * len(form.pairs)]):
+            marks[label ^ 1 if slack else label] |= TIGHT if slack else NONBASIC
+        marks[form.artificial] |= NONBASIC
+    return marks
+
+
+def is_monotone(form: Form) -> bool:
+    """Whether M + M' is proved positive semidefinite on the variables that are not fixed."""
+    moving, matrix = form.moving, np.array(form.lcp.M, object)
+    matrix = matrix[np.ix_(moving, moving)]
+    if not moving or min(matrix.diagonal()) < 0:
+        return False
+    entries = (matrix + matrix.T).ravel().tolist()
+    whole, _ = over_one_denominator(entries)
+    largest, order = max(map(abs, whole)) or 1, len(moving)
+    rounded = np.array([entry / largest for entry in whole]).reshape(order, order)
+    # Cholesky's method factors a matrix within this shift of the one given, so success is a proof.
+    shift = 4 * (order + 2) ** 2 * np.finfo(float).eps * np.eye(order)
+    if _has_cholesky_factor(rounded - shift):
+        return True
+    if not _has_cholesky_factor(rounded + shift):
+        return False
+    # The roots are real, so by Descartes's rule none is negative if the signs alternate.
+    coefficients = fmpz_mat(order, order, whole).charpoly().coeffs()
+    return all((-1) ** k * c >= 0 for k, c in enumerate(reversed(coefficients)))
+
+
+def _has_cholesky_factor(matrix: np.ndarray) -> bool:
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
+def first_solution(form: Form) -> tuple[list[Any], Any] | None:
+    """The exact slacks of one solution and their denominator, if Lemke's method leads to one."""
+    if len(form.columns) != len(form.pairs):
+        return None
+    with np.errstate(all="ignore"):
+        tableau = _Tableau(form)
+        if not (tableau.make_complementary() and tableau.follow_path()):
+            return None
+    solved = corner_slacks(form, [label in tableau.columns for label in range(form.artificial)])
+    return solved if solved is not None and min(solved[0], default=0) >= 0 else None
+
+
+class _Tableau:
+    """slack(rows) = values - matrix @ slack(columns), each label in a unit of its own."""
+
+    def __init__(self, form: Form) -> None:
+        kept = [r for r, label in enumerate(form.rows) if label < 2 * len(form.pairs)]
+        self.rows, self.columns = [form.rows[r] for r in kept], list(form.columns)
+        self._pairs = form.pairs
+        table = balanced(form.table[kept])
+        self.values, self.matrix = table[:, 0], table[:, 1:]
+
+    def make_complementary(self) -> bool:
+        """Pivot until each pair has one column. Only free variables make that necessary."""
+        while doubled := [c for c, label in enumerate(self.columns) if label ^ 1 in self.columns]:
+            missing = [r for r, label in enumerate(self.rows) if label ^ 1 in self.rows]
+            sizes = np.abs(self.matrix[np.ix_(missing, doubled)])
+            r, c = np.unravel_index(sizes.argmax(), sizes.shape)
+            if not sizes[r, c] > _LEAST_PIVOT:
+                return False
+            self._pivot(missing[r], doubled[c])
+        return True
+
+    def follow_path(self) -> bool:
+        """Lemke's method. False if it ends on a ray or takes too long."""
+        if self.values.min(initial=0) >= 0:
+            return True
+        random = np.random.default_rng(0)
+        self.values += _TIE_BREAKER * random.uniform(1, 2, len(self.rows))
+        # With the boxes left as they are, a bounded problem has no ray to end on.
+        rigid = [label % 2 == 0 and self._pairs[label // 2].at_upper for label in self.rows]
+        cover = np.where(rigid & (self.values > 0), 0.0, random.uniform(1, 2, len(self.rows)))
+        self.matrix = np.column_stack([self.matrix, -cover])
+        self.columns.append(_ARTIFICIAL)
+        r, c = int((self.values / cover).argmin()), len(self.columns) - 1
+        for _ in range(_PIVOTS_A_PAIR * len(self.rows)):
+            self._pivot(r, c)
+            if self.columns[c] == _ARTIFICIAL:
+                return True
+            c = self.columns.index(self.columns[c] ^ 1)
+            falling = np.flatnonzero(self.matrix[:, c] > _LEAST_PIVOT)
+            if len(falling) == 0:
+                return False
+            r = falling[(self.values[falling] / self.matrix[falling, c]).argmin()]
+        return False
+
+    def _pivot(self, r: int, c: int) -> None:
+        column = self.matrix[:, c].copy()
+        self.matrix[:, c], self.matrix[r, c] = 0.0, 1.0
+        row, value = self.matrix[r] / column[r], self.values[r] / column[r]
+        self.matrix -= np.outer(column, row)
+        self.values -= column * value
+        self.matrix[r], self.values[r] = row, value
+        self.rows[r], self.columns[c] = self.columns[c], self.rows[r]

@@ -1,0 +1,176 @@
+"""A polyhedron on which every point is a solution."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from parbb.lcp.definition import Lcp, Point, exact_vector
+from parbb.lcp.leaves import Leaf
+from parbb.lcp.polyhedron import Form, parse_point
+from parbb.numbers import Exact, short_text
+from parbb.polyhedra.exact.dictionary import HEIGHT, WIDTH, Face, duplicate
+from parbb.polyhedra.exact.face import restore
+from parbb.polyhedra.exact.vertices import TOO_MANY, list_vertices
+from parbb.polyhedra.marks import NONBASIC, TIGHT
+
+_FIRST_BASES = 64
+
+
+class Generators(NamedTuple):
+    vertices: list[Point]
+    rays: list[Point]
+
+
+class Piece:
+    """The mixtures of `vertices`, plus any positive multiples of `rays`.
+
+    The three index sets describe the same set by equations. Variables count from 0.
+    """
+
+    def __init__(self, form: Form, leaf: Leaf) -> None:
+        self._form, self._leaf = form, leaf
+        self._marks = np.frombuffer(leaf.marks, np.uint8) & (TIGHT | NONBASIC)
+        self._listed: Generators | None = None
+        self._more_bases_than = 0
+
+    @property
+    def dimension(self) -> int:
+        """0 for an isolated solution, 1 for a segment, a ray or a line, and so on."""
+        return self._leaf.dimension + len(self._form.lines)
+
+    @cached_property
+    def point(self) -> Point:
+        """One of the vertices. It is at hand even when they are too many to list."""
+        return parse_point(self._leaf.point)
+
+    @property
+    def vertices(self) -> list[Point]:
+        """Listed on first use. If the piece holds a line, one point of each smallest face."""
+        return self._all_generators().vertices
+
+    @property
+    def rays(self) -> list[Point]:
+        """The extreme directions, in whole numbers. A line is two opposite rays."""
+        return self._all_generators().rays
+
+    @property
+    def at_lower(self) -> tuple[int, ...]:
+        """The variables that are at their lower bounds on the whole piece."""
+        return self._at_bound(False)
+
+    @property
+    def at_upper(self) -> tuple[int, ...]:
+        """The variables that are at their upper bounds on the whole piece."""
+        return self._at_bound(True)
+
+    @property
+    def f_zero(self) -> tuple[int, ...]:
+        """The variables, fixed ones aside, whose F is zero on the whole piece."""
+        pushes = self._marks[1::2] & TIGHT == 0
+        pushed = {pair.variable for k, pair in enumerate(self._form.pairs) if pushes[k]}
+        return tuple(i for i in self._form.moving if i not in pushed)
+
+    def __contains__(self, x: Any) -> bool:
+        lcp = self._form.lcp
+        x = exact_vector(x, "x", len(lcp.q))
+        f = function_values(lcp, x)
+        return (
+            residual(lcp, x) == 0
+            and all(x[i] == lcp.lower[i] for i in self.at_lower)
+            and all(x[i] == lcp.upper[i] for i in self.at_upper)
+            and not any(f[i] for i in self.f_zero)
+        )
+
+    def __repr__(self) -> str:
+        point = ", ".join(map(short_text, self.point))
+        return f"<Piece of dimension {self.dimension} at ({point})>"
+
+    def _at_bound(self, upper: bool) -> tuple[int, ...]:
+        form = self._form
+        fixed = set(range(len(form.lcp.q))) - set(form.moving)
+        pairs = (pair for k, pair in enumerate(form.pairs) if self._marks[2 * k] & TIGHT)
+        return tuple(sorted(fixed | {pair.variable for pair in pairs if pair.at_upper == upper}))
+
+    def _all_generators(self) -> Generators:
+        most = _FIRST_BASES
+        while (listed := generators(self, most)) is None:
+            most *= 8
+        return listed
+
+
+def generators(piece: Piece, most: int) -> Generators | None:
+    """The piece's vertices and rays. None if listing them would visit over `most` bases."""
+    form = piece._form
+    if piece._listed is None and piece._leaf.dimension == 0:
+        piece._listed = _with_lines(form, {piece.point}, set())
+    while piece._listed is None and piece._more_bases_than < most:
+        bases = min(most, max(_FIRST_BASES, 32 * piece._more_bases_than))
+        piece._listed = _walk(form, piece._marks, bases)
+        piece._more_bases_than = bases
+    return piece._listed
+
+
+def meet(first: Piece, second: Piece) -> bool:
+    """Whether two pieces of one problem have a point in common."""
+    return _face_of(first._form, first._marks | second._marks & TIGHT) is not None
+
+
+def function_values(lcp: Lcp, x: Point) -> list[Exact]:
+    return [
+        sum((m * value for m, value in zip(row, x, strict=True) if value), constant)
+        for row, constant in zip(lcp.M, lcp.q, strict=True)
+    ]
+
+
+def residual(lcp: Lcp, x: Point) -> Exact:
+    """The largest |x - median(lower, x - F, upper)|. It is zero exactly at a solution."""
+    worst: Exact = 0
+    for value, f, low, high in zip(x, function_values(lcp, x), lcp.lower, lcp.upper, strict=True):
+        step = f if low is None else min(f, value - low)
+        step = step if high is None else max(step, value - high)
+        worst = max(worst, step, -step)
+    return worst
+
+
+def _face_of(form: Form, marks: np.ndarray) -> Face | None:
+    from parbb.lcp.large_numbers import at_marked_basis
+
+    face = duplicate(form.whole)
+    return face if restore(face, at_marked_basis(form.whole, marks), marks) else None
+
+
+def _walk(form: Form, marks: np.ndarray, bases: int) -> Generators | None:
+    face = _face_of(form, marks)
+    assert face is not None
+    closed = _with_horizon(face)
+    slacks = np.empty((bases, len(closed.place)), object)
+    count = list_vertices(closed, np.zeros(len(closed.place), np.uint8), slacks)
+    if count == TOO_MANY:
+        return None
+    # A degenerate vertex is written once for each of its bases.
+    rows = {(row == 0).tobytes(): row.tolist() for row in slacks[:count]}.values()
+    vertices = {parse_point(form.point_text(row, row[-1])) for row in rows if row[-1]}
+    return _with_lines(form, vertices, {form.ray(row) for row in rows if not row[-1]})
+
+
+def _with_horizon(face: Face) -> Face:
+    """The polytope that results from dividing every slack by 1 + the sum of the columns.
+
+    Its new last label is the reciprocal of that divisor. A vertex where it is tight is a ray.
+    """
+    height, width, horizon = face.size[HEIGHT], face.size[WIDTH], len(face.place)
+    table = np.vstack([face.table[:height, :width], np.full(width, face.divisor[0], object)])
+    table[:height, 1:] += table[:height, :1]
+    return face._replace(
+        table=table,
+        rows=np.append(face.rows[:height], horizon),
+        place=np.append(face.place, height),
+        size=np.array([height + 1, width, 0]),
+        seen=np.zeros(horizon + 1, bool),
+    )
+
+
+def _with_lines(form: Form, vertices: set[Point], rays: set[Point]) -> Generators:
+    lines = [tuple(sign * step for step in line) for line in form.lines for sign in (1, -1)]
+    return Generators(sorted(vertices), sorted(rays) + lines)

@@ -1,0 +1,93 @@
+"""The pair tree as a problem for the engine."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from functools import cached_property
+from typing import Any, Self
+
+from parbb.lcp import leaves
+from parbb.lcp.definition import Lcp
+from parbb.lcp.large_numbers import corner_leaf
+from parbb.lcp.lease import FEW_PAIRS, load, search_lease
+from parbb.lcp.leaves import Leaf
+from parbb.lcp.lemke import first_solution, is_monotone, narrowed_root
+from parbb.lcp.polyhedron import Form
+from parbb.lcp.result import LcpSolutions
+from parbb.search.problem import Budget, Node, Problem, Report
+from parbb.search.result import Result
+
+_FRESH, _SAMPLED = b"", b"\xff"
+"""The root, before and after Lemke's method has given a first solution."""
+
+
+class BaseLcpProblem(Problem[Any, Leaf]):
+    """What every method shares: the problem, and the form of the results."""
+
+    goal = "enumerate"
+
+    def __init__(self, lcp: Lcp) -> None:
+        self.lcp = lcp
+
+    def __str__(self) -> str:
+        return f"all solutions of a linear complementarity problem of order {len(self.lcp.q)}"
+
+    @cached_property
+    def form(self) -> Form:
+        return Form(self.lcp)
+
+    def definition(self) -> dict[str, Any]:
+        return {field.name: getattr(self.lcp, field.name) for field in fields(Lcp)}
+
+    @classmethod
+    def from_definition(cls, definition: Mapping[str, Any]) -> Self:
+        return cls(Lcp(**definition))
+
+    def conclude(self, result: Result[Leaf]) -> LcpSolutions:
+        return LcpSolutions(self.form, result)
+
+    def to_columns(self, solutions: Sequence[Leaf]) -> Mapping[str, Any]:
+        return leaves.to_columns(solutions)
+
+    def from_columns(self, columns: Mapping[str, list[Any]]) -> list[Leaf]:
+        return leaves.from_columns(columns)
+
+
+class LcpProblem(BaseLcpProblem):
+    """The default method. A state is the bytes of a node's marks."""
+
+    kind = "lcp"
+
+    def __init__(self, lcp: Lcp, *, hurried: bool = False, arithmetic: str | None = None) -> None:
+        """A `hurried` search wants one solution, so it loads the kernels only if it must.
+
+        `arithmetic` is for tests: "steered" uses the kernels however small the problem is.
+        """
+        super().__init__(lcp)
+        self._hurried, self._forced = hurried, arithmetic == "steered"
+        boxes = zip(lcp.lower, lcp.upper, strict=True)
+        pairs = sum((low is not None) + (high is not None) for low, high in boxes if low != high)
+        self.releases_gil = self.slow_nodes = pairs > FEW_PAIRS
+
+    def prepare(self) -> None:
+        if self.releases_gil and not self._hurried and not self._is_monotone:
+            load()
+
+    @cached_property
+    def _is_monotone(self) -> bool:
+        return is_monotone(self.form)
+
+    def root(self) -> bytes:
+        return _FRESH
+
+    def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Leaf]:
+        form, first = self.form, nodes[0]
+        if first.state not in (_FRESH, _SAMPLED):
+            return search_lease(form, nodes, budget, self._forced)
+        if not form.consistent:
+            return Report(nodes=1)
+        if first.state == _FRESH and budget.solutions == 1 and (solution := first_solution(form)):
+            # If the search goes on, it will meet this solution again. The result lists it once.
+            found = [corner_leaf(form, *solution)]
+            return Report(found, [Node(_SAMPLED, None, first.weight)], nodes=1)
+        marks = narrowed_root(form) if self._is_monotone else form.root()
+        return Report([], [Node(marks.tobytes(), None, first.weight)], nodes=1)

@@ -1,0 +1,137 @@
+"""The solution set of a linear complementarity problem."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from parbb.lcp.definition import Lcp, exact_vector
+from parbb.lcp.leaves import Leaf
+from parbb.lcp.piece import Piece, generators, meet, residual
+from parbb.lcp.polyhedron import Form
+from parbb.notebook import html_table
+from parbb.numbers import exact_number, short_text
+from parbb.polyhedra.marks import TIGHT
+from parbb.search.result import Result, Status
+
+_BASES_TO_CONNECT = 2048
+"""A piece with more bases than this is compared with the others by LPs, not by its vertices."""
+
+
+class LcpSolutions:
+    """The solutions as a union of polyhedra, none of which lies inside another.
+
+    Unless the result is `complete`, pieces may be missing, and one that is listed may lie inside
+    one that is missing.
+    """
+
+    def __init__(self, form: Form, search: Result[Leaf]) -> None:
+        self._form = form
+        self.lcp: Lcp = form.lcp
+        self.search = search
+        """The engine's own result."""
+        self.status: Status = search.status
+        self.complete: bool = search.complete
+        self.nodes: int = search.nodes
+        self.seconds: float = search.seconds
+        self.counts: dict[str, int] = search.counts
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        """In an order that does not depend on how the search went."""
+        leaves = _maximal(self.search.solutions, 2 * len(self._form.pairs))
+        return [Piece(self._form, leaf) for leaf in leaves]
+
+    @cached_property
+    def components(self) -> list[list[int]]:
+        """The positions in `pieces` of each connected part of the solution set."""
+        root = list(range(len(self.pieces)))
+
+        def root_of(position: int) -> int:
+            while root[position] != position:
+                root[position] = root[root[position]]
+                position = root[position]
+            return position
+
+        for first, second in _touching(self.pieces, len(self._form.lines)):
+            root[root_of(first)] = root_of(second)
+        groups: dict[int, list[int]] = {}
+        for position in range(len(root)):
+            groups.setdefault(root_of(position), []).append(position)
+        return list(groups.values())
+
+    def is_solution(self, x: Any, tolerance: Any = 0) -> bool:
+        """Whether x solves the problem, even if the search stopped before finding it.
+
+        The test is exact. For rounded numbers, allow each x - median(lower, x - F, upper) to
+        be as large as `tolerance`.
+        """
+        return residual(self.lcp, exact_vector(x, "x", len(self.lcp.q))) <= exact_number(tolerance)
+
+    def __contains__(self, x: Any) -> bool:
+        return self.is_solution(x)
+
+    def summary(self) -> str:
+        """One sentence on what was found, and whether that is all."""
+        count = len(self.pieces)
+        if self.complete and count == 0:
+            return "There is no solution."
+        if all(piece.dimension == 0 for piece in self.pieces):
+            found = f"{count:,} {'isolated ' * self.complete}solution{'s' * (count != 1)}"
+        else:
+            parts = len(self.components)
+            found = (
+                f"{count:,} piece{'s' * (count != 1)} in {parts:,} component{'s' * (parts != 1)}"
+            )
+        if self.complete:
+            return f"{found}. The list is complete."
+        return f"{found} so far. The list is partial ({self.status})."
+
+    def __repr__(self) -> str:
+        return f"<LcpSolutions: {self.summary()}>"
+
+    def _repr_html_(self) -> str:
+        rows = (
+            (position, piece.dimension, *map(short_text, piece.point))
+            for position, piece in enumerate(self.pieces)
+        )
+        caption = f"{self.summary()} Each row shows one point of its piece."
+        return html_table(caption, ("piece", "dimension", *self.lcp.names), rows, len(self.pieces))
+
+
+def _maximal(leaves: Iterable[Leaf], labels: int) -> list[Leaf]:
+    """The leaves that lie in no other. A leaf lies in another if it has all its tight labels."""
+    distinct = {
+        (np.frombuffer(leaf.marks, np.uint8)[:labels] & TIGHT).tobytes(): leaf for leaf in leaves
+    }
+    keys = sorted(distinct, key=lambda key: (key[::2].count(0), key))
+    tight = np.frombuffer(b"".join(keys), bool).reshape(len(keys), labels)
+    wide = np.array([distinct[key].dimension > 0 for key in keys], bool)
+    # For each label, a bit for each wide leaf on which it is loose.
+    loose_on = np.packbits(~tight[wide].T, axis=1)
+    everyone = np.packbits(np.ones(wide.sum(), bool))
+    kept = []
+    for key, flags, is_wide in zip(keys, tight, wide.tolist(), strict=True):
+        if (flags[::2] & flags[1::2]).any():
+            holders = np.bitwise_and.reduce(loose_on[~flags], axis=0) & everyone
+            if np.bitwise_count(holders).sum() > is_wide:
+                continue
+        kept.append(distinct[key])
+    return kept
+
+
+def _touching(pieces: list[Piece], lines: int) -> Iterable[tuple[int, int]]:
+    """Enough pairs to connect the pieces. They are faces of one polyhedron, so meet in vertices."""
+    wide = [position for position, piece in enumerate(pieces) if piece.dimension > lines]
+    if len(wide) < 2:
+        return
+    owner_of: dict[Any, int] = {}
+    for position in wide:
+        listed = generators(pieces[position], _BASES_TO_CONNECT)
+        if listed is None:
+            yield from (
+                (position, other) for other in wide if meet(pieces[position], pieces[other])
+            )
+        else:
+            yield from ((position, owner_of.setdefault(x, position)) for x in listed.vertices)

@@ -1,1 +1,0 @@
-"""Every solution of a linear mixed complementarity problem, and the published trees for games."""

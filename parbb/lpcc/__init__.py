@@ -1,1 +1,0 @@
-"""Linear programs with complementarity constraints."""

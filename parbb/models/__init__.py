@@ -1,0 +1,1 @@
+"""Optimisation models with complementarity constraints, solved to global optimality."""

@@ -1,0 +1,263 @@
+"""One node at a time, on either LP engine: the published methods, and every doubtful node."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from parbb.lp.form import BASIC, rows_of
+from parbb.lp.kernels import Floats, Integers
+from parbb.lp.linear_program import EngineName, LinearProgram, LPSolution, NumericalError
+from parbb.models.settings import Settings
+from parbb.models.tree.branching_rules import violations
+from parbb.models.tree.cuts import Need, cut, delta_needs
+from parbb.models.tree.disjunctions import ON_SIDE
+from parbb.models.tree.nodes import Open, Step
+from parbb.models.tree.relaxation import Relaxation
+from parbb.models.tree.violations import Box, confine, confine_to_piece, measure
+
+_WORTHWHILE_GAIN = 1e-3  # of the bound, from one cut
+_MOST_CUTS_AT_A_NODE = 50
+_IDLE_CUTS_KEPT = 200  # by the cutting-plane method
+_RAY_LENGTH = 1e4  # so that ON_SIDE overlooks only rounding error in a ray
+
+
+class Evaluator:
+    """Serves one thread. The attributes describe the node in hand."""
+
+    _box: Box
+    _taken: Integers
+    _basis: bytes
+
+    def __init__(self, relaxation: Relaxation, settings: Settings, engine: EngineName) -> None:
+        self._relaxation, self._settings = relaxation, settings
+        self._choices = relaxation.choices.private()
+        self._rows = rows_of(relaxation.form)
+        n = relaxation.shape[1]
+        lower, upper = relaxation.lower, relaxation.upper
+        self._lp = LinearProgram(
+            relaxation.form.cost,
+            self._rows,
+            lower=lower[:n],
+            upper=upper[:n],
+            row_lower=lower[n:],
+            row_upper=upper[n:],
+            engine=engine,
+        )
+        self._cuts = np.empty((0, n + 1))
+        self._misses = np.zeros(self._choices.limits.size - 1)
+        self._counts: Counter[str] = Counter()
+        self._dropped = self._cutoff = np.inf
+
+    def evaluate(self, node: Open, cutoff: float) -> Step:
+        """Solve the node's LP, strengthen it as the settings say, and branch."""
+        self._load(node, cutoff)
+        try:
+            step = self._work(node)
+        except NumericalError:
+            step = self.split(node)
+        return replace(step, dropped=self._dropped, counts=self._counts.copy())
+
+    def split(self, node: Open) -> Step:
+        """Branch on the node just evaluated, whose LP or whose optimum has failed a check."""
+        latest = self._box.value
+        self._box, self._taken, self._basis = self._relaxation.unpack(node.record)
+        box, c = self._box, self._choices
+        whole = c.variable[: 2 * c.steps.size : 2]
+        box.value[:] = latest
+        box.value[whole] = np.clip(latest[whole], box.lower[whole], box.upper[whole] - c.steps)
+        self._violated()
+        undecided = self._taken == 0
+        undecided[: whole.size] = box.lower[whole] < box.upper[whole]
+        if not undecided.any():
+            raise NumericalError(
+                "One piece of the model could not be solved to the required accuracy. "
+                "Look for coefficients or bounds that differ by many orders of magnitude."
+            )
+        k = int(np.where(undecided, np.minimum.reduceat(self._misses, c.sides[:-1]), -1.0).argmax())
+        sides = [side for side in self._sides(k) if self._misses[side] < np.inf]
+        return Step([self._child(node, k, side, len(sides)) for side in sides])
+
+    def _load(self, node: Open, cutoff: float) -> None:
+        self._counts.clear()
+        self._dropped, self._cutoff = np.inf, cutoff
+        self._box, self._taken, self._basis = self._relaxation.unpack(node.record)
+        if node.cuts != self._cuts.tobytes():
+            self._lp.keep_rows(self._rows.shape[0])
+            self._cuts = self._cuts[:0]
+            self._add_rows(np.frombuffer(node.cuts).reshape(-1, self._cuts.shape[1]))
+
+    def _work(self, node: Open) -> Step:
+        cutting = bool(self._settings.cuts)
+        while True:
+            solution = self._solve()
+            if solution.ray is not None:
+                return self._follow_ray(node, solution.ray)
+            before, node = node.bound, node._replace(bound=max(node.bound, solution.bound))
+            if self._closes(node.bound) or solution.status != "optimal":
+                return Step()
+            violated = self._violated()
+            if not violated.size:
+                return self._candidate(node)
+            units = self._relaxation.units
+            scores = violations(
+                self._settings.branching, self._choices, self._box.value, units, violated
+            )
+            node, worst = (
+                node._replace(priority=float(scores.sum())),
+                int(violated[scores.argmax()]),
+            )
+            cutting = cutting and self._cuts_pay(before, node.bound)
+            if cutting and self._add_cuts(solution, worst):
+                if self._settings.method == "cutting-plane":
+                    return Step([self._packed(node, self._box, self._taken, _IDLE_CUTS_KEPT)])
+                continue
+            children = self._branch(node, violated, worst)
+            if children is not None:
+                return Step(children)
+
+    def _solve(self) -> LPSolution:
+        box, start = self._box, self._settings.warm_start
+        self._lp.set_bounds(slice(box.lower.size), box.lower, box.upper)
+        solution = self._lp.solve(
+            basis=b"" if start == "cold" else self._basis,
+            cutoff=self._cutoff,
+            primal=start == "primal" and not self._counts["lps"],
+        )
+        self._counts.update(lps=1, pivots=solution.pivots)
+        self._basis, box.value[:] = solution.basis, solution.values[: box.value.size]
+        return solution
+
+    def _closes(self, bound: float) -> bool:
+        if bound >= self._cutoff:
+            self._dropped = min(self._dropped, bound)
+        return bound >= self._cutoff
+
+    def _violated(self) -> Integers:
+        listed = np.empty(self._taken.size, np.int64)
+        return listed[: measure(self._choices, self._box, self._taken, self._misses, listed)]
+
+    def _sides(self, k: int) -> range:
+        return range(*self._choices.sides[k : k + 2])
+
+    def _candidate(self, node: Open, *, unbounded: bool = False) -> Step:
+        unsettled = self._packed(node, self._box, self._taken)
+        confine_to_piece(self._choices, self._box, self._taken)
+        values = self._relaxation.rounded(self._box)
+        return Step(unsettled=unsettled, values=values, unbounded=unbounded)
+
+    def _follow_ray(self, node: Open, ray: Floats) -> Step:
+        """An unbounded relaxation proves nothing until its half-line lies within one piece."""
+        c = self._choices
+        self._violated()
+        rate = (ray * _RAY_LENGTH / np.abs(ray).max())[c.variable]
+        leaves = np.maximum(-rate * (c.low > -np.inf), rate * (c.high < np.inf))
+        # Whole numbers recur along a ray of rational slope, so only the point has to meet them.
+        leaves[: 2 * c.steps.size] = 0.0
+        misses = np.maximum(self._misses, np.maximum.reduceat(leaves, c.limits[:-1]))
+        least = np.minimum.reduceat(misses, c.sides[:-1]) * (self._taken == 0)
+        if least.max(initial=0.0) <= ON_SIDE:
+            return self._candidate(node, unbounded=True)
+        k = int(least.argmax())
+        sides = [side for side in self._sides(k) if misses[side] < np.inf]
+        return Step([self._child(node, k, side, len(sides)) for side in sides])
+
+    def _branch(self, node: Open, violated: Integers, worst: int) -> list[Open] | None:
+        """The children, or None if penalties have fixed a side and the LP must be solved again."""
+        rule = self._settings.branching
+        candidates = violated.tolist() if rule == "penalty" else [worst]
+        options = {k: self._open_sides(k, node.bound) for k in candidates}
+        if not all(options.values()):
+            return []
+        forced = [(k, sides[0][1]) for k, sides in options.items() if len(sides) == 1]
+        if forced and rule in ("penalty", "hybrid"):
+            self._counts["fixings"] += len(forced)
+            for k, side in forced:
+                self._take(self._box, self._taken, k, side)
+            return None if (self._box.lower <= self._box.upper).all() else []
+        k = max(options, key=lambda k: options[k][0][0] - options[k][-1][0])
+        sides = options[k]
+        return [self._child(node._replace(bound=at), k, side, len(sides)) for at, side in sides]
+
+    def _open_sides(self, k: int, bound: float) -> list[tuple[float, int]]:
+        """Each side that may hold a better point, after its bound. The nearest one is last."""
+        priced = []
+        for side in sorted(self._sides(k), key=self._misses.__getitem__, reverse=True):
+            reached = bound if self._misses[side] < np.inf else np.inf
+            if reached < np.inf and self._settings.branching in ("penalty", "hybrid"):
+                c, limit = self._choices, self._worst_limit(side)
+                reached = max(
+                    bound, self._lp.bound_within(c.variable[limit], c.low[limit], c.high[limit])
+                )
+            if not self._closes(reached):
+                priced.append((reached, side))
+        return sorted(priced, key=lambda entry: -entry[0])
+
+    def _worst_limit(self, side: int) -> int:
+        c = self._choices
+        limits = np.arange(*c.limits[side : side + 2])
+        at = self._box.value[c.variable[limits]]
+        return int(limits[np.maximum(c.low[limits] - at, at - c.high[limits]).argmax()])
+
+    def _take(self, box: Box, taken: Integers, k: int, side: int) -> None:
+        confine(self._choices, box, side)
+        if k >= self._choices.steps.size:
+            taken[k] = side - self._choices.sides[k] + 1
+
+    def _child(self, node: Open, k: int, side: int, siblings: int) -> Open:
+        box = self._box._replace(lower=self._box.lower.copy(), upper=self._box.upper.copy())
+        taken = self._taken.copy()
+        self._take(box, taken, k, side)
+        return self._packed(node._replace(share=node.share / siblings), box, taken)
+
+    def _packed(self, node: Open, box: Box, taken: Integers, idle_cuts: int = 0) -> Open:
+        """The node with the basis in hand, and with only the newest of the cuts that are slack."""
+        size = box.lower.size
+        statuses = np.frombuffer(self._basis.ljust(size + len(self._cuts), bytes([BASIC])), np.int8)
+        kept = statuses[size:] != BASIC
+        kept[max(kept.size - idle_cuts, 0) :] = True
+        basis = self._basis[:size] + statuses[size:][kept].tobytes()
+        record = self._relaxation.record(box.lower, box.upper, taken, basis)
+        return node._replace(record=record, cuts=self._cuts[kept].tobytes())
+
+    def _cuts_pay(self, before: float, bound: float) -> bool:
+        if not self._counts["cuts"]:
+            return True
+        now, earlier = map(self._relaxation.to_objective, (bound, before))
+        gained = abs(now - earlier) > _WORTHWHILE_GAIN * abs(now)
+        return gained and self._counts["cuts"] < _MOST_CUTS_AT_A_NODE
+
+    def _add_cuts(self, solution: LPSolution, k: int) -> bool:
+        c, values = self._choices, self._box.value
+        limits = [self._worst_limit(side) for side in self._sides(k) if self._misses[side] < np.inf]
+        targets = np.clip(values[c.variable[limits]], c.low[limits], c.high[limits])
+        needs = list(zip(c.variable[limits].tolist(), targets.tolist(), strict=True))
+        made = [cut(self._lp, solution, each) for each in (needs, *self._delta_needs())]
+        rows = np.array([self._on_columns(each) for each in made if each is not None])
+        self._counts["cuts"] += len(rows)
+        self._add_rows(rows)
+        return len(rows) > 0
+
+    def _delta_needs(self) -> list[list[Need]]:
+        """For the first pair member that is no multiple of delta, if there is one."""
+        if self._settings.delta is None:
+            return []
+        members = self._relaxation.program.pairs.ravel()
+        lattice = self._relaxation.multiples(members, self._settings.delta)
+        each = (
+            delta_needs(v, self._box.value[v], *grid) for v, *grid in zip(*lattice, strict=True)
+        )
+        return [needs for needs in each if needs][:1]
+
+    def _on_columns(self, inequality: Floats) -> Floats:
+        m, n = self._rows.shape
+        on_rows, on_cuts = inequality[n : n + m], inequality[n + m : -1]
+        entries = inequality[:n] + on_rows @ self._rows + on_cuts @ self._cuts[:, :n]
+        # What cancellation leaves behind would upset the scaling.
+        entries[np.abs(entries) < 1e-13 * np.abs(inequality[:-1]).max(initial=0.0)] = 0.0
+        return np.append(entries, inequality[-1])
+
+    def _add_rows(self, cuts: Floats) -> None:
+        if len(cuts):
+            self._lp.add_rows(cuts[:, :-1], lower=cuts[:, -1])
+            self._cuts = np.vstack([self._cuts, cuts])

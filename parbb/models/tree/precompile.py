@@ -1,0 +1,36 @@
+"""Loads or compiles the kernels that a search will call, by solving a tiny program."""
+
+from functools import cache
+from math import inf
+
+import numpy as np
+from scipy import sparse
+
+from parbb.models.program import Program
+from parbb.models.settings import Settings
+from parbb.models.tree.evaluation import Evaluator
+from parbb.models.tree.lease import LeaseSearch
+from parbb.models.tree.nodes import Open
+from parbb.models.tree.relaxation import Relaxation
+from parbb.models.tree.solver import Solver
+from parbb.search.problem import Budget
+
+
+@cache
+def warm_up(settings: Settings) -> None:
+    program = Program(
+        cost=np.array([-1.0, -1.0]),
+        matrix=sparse.csr_array([[2.0, 1.0], [1.0, 2.0]]),
+        row_lower=np.zeros(2),
+        row_upper=np.ones(2),
+        lower=np.zeros(2),
+        upper=np.ones(2),
+        pairs=np.array([[0, 1]]),
+    )
+    relaxation = Relaxation(program)
+    root = Open(-inf, 1.0, relaxation.root())
+    solver = Solver(relaxation, settings, lambda point: True)
+    # The heuristics and the second opinions call kernels that so small a search never reaches.
+    Evaluator(relaxation, settings, solver.engine).evaluate(root, inf)
+    budget = Budget(10, inf, inf, inf, "depth", float)
+    LeaseSearch(solver, None, budget).search([root])

@@ -1,0 +1,132 @@
+"""The tree over a program, as a problem for the search engine."""
+
+from dataclasses import asdict
+from functools import cached_property
+from math import inf, isfinite
+from typing import TYPE_CHECKING, Any, ClassVar, Unpack
+
+from parbb.errors import InputError
+from parbb.models.program import FEASIBILITY, Floats, Program
+from parbb.models.settings import Settings
+from parbb.search.options import SearchOptions
+from parbb.search.problem import Budget, Node, Problem, Report
+from parbb.search.result import Result
+from parbb.search.run import run
+
+if TYPE_CHECKING:
+    from parbb.models.tree.heuristics import Heuristics
+    from parbb.models.tree.relaxation import Relaxation
+    from parbb.models.tree.solver import Solver
+
+State = tuple[bytes, bytes, float]
+"""The record, cuts and priority of `nodes.Open`. The root's record is empty.
+
+A record refers to the relaxation's variables, so any change to those needs a new `layout`.
+"""
+
+_CUTTING_ROUNDS = 500
+
+
+class ProgramProblem(Problem[State, Floats]):
+    """Its solutions are points of the program."""
+
+    kind: ClassVar[str | None] = "program"
+    releases_gil = True
+    slow_nodes = True
+
+    def __init__(self, program: Program, settings: Settings | None = None) -> None:
+        self.program, self.settings = program, settings or Settings()
+        self.goal = "maximize" if program.maximize else "minimize"
+        self.order = "plunge" if self.settings.method == "default" else "depth"
+        self._idle: list[tuple[Solver, Heuristics | None]] = []
+
+    def __str__(self) -> str:
+        rows, columns = self.program.matrix.shape
+        pairs = len(self.program.pairs) + len(self.program.mixed)
+        return f"a model with {columns:,} variables, {rows:,} rows and {pairs:,} pairs"
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = {name: value for name, value in vars(self).items() if name != "_relaxation"}
+        return {**kept, "_idle": []}
+
+    def definition(self) -> dict[str, Any]:
+        return {"program": self.program.to_data(), "settings": asdict(self.settings)}
+
+    @classmethod
+    def from_definition(cls, definition: dict[str, Any]) -> "ProgramProblem":
+        program = Program.from_data(definition["program"])
+        return ProgramProblem(program, Settings(**definition["settings"]))
+
+    def admits(self, point: Floats) -> bool:
+        """The last word on every solution. A node whose optimum is refused is split further."""
+        return self.program.violation(point) <= FEASIBILITY
+
+    def root(self) -> State:
+        return b"", b"", 0.0
+
+    def prepare(self) -> None:
+        from parbb.models.tree.precompile import warm_up
+
+        warm_up(self.settings.resolved())
+
+    def explore(self, nodes: list[Node[State]], budget: Budget) -> Report[State, Floats]:
+        from parbb.models.tree.lease import LeaseSearch
+        from parbb.models.tree.nodes import Open
+
+        relaxation = self._relaxation
+        if (relaxation.lower > relaxation.upper).any():
+            return Report(nodes=1)
+        solver, heuristics = self._borrow(afresh=budget.seconds == inf)
+        lent = [
+            Open(
+                -inf if node.bound is None else relaxation.to_scaled(node.bound),
+                node.weight,
+                node.state[0] or relaxation.root(),
+                *node.state[1:],
+            )
+            for node in nodes
+        ]
+        lease = LeaseSearch(solver, heuristics, budget)
+        left = [
+            Node((node.record, node.cuts, node.priority), self._bound(node.bound), node.share)
+            for node in lease.search(lent)
+        ]
+        counts = dict(solver.counts)
+        self._idle.append((solver, heuristics))
+        return Report(lease.found, left, lease.nodes, self._bound(lease.dropped), counts)
+
+    @cached_property
+    def _relaxation(self) -> "Relaxation":
+        from parbb.models.tree.relaxation import Relaxation
+
+        return Relaxation(self.program)
+
+    def _bound(self, scaled: float) -> float | None:
+        return self._relaxation.to_objective(scaled) if isfinite(scaled) else None
+
+    def _borrow(self, *, afresh: bool) -> tuple["Solver", "Heuristics | None"]:
+        """A solver learns from earlier leases, which a repeatable run (with no clock) forbids."""
+        from parbb.models.tree.heuristics import Heuristics
+        from parbb.models.tree.solver import Solver
+
+        try:
+            solver, heuristics = self._idle.pop()
+        except IndexError:
+            afresh = True
+        if afresh:
+            solver = Solver(self._relaxation, self.settings.resolved(), self.admits)
+            heuristics = Heuristics(solver) if solver.settings.heuristics else None
+        solver.counts.clear()
+        solver.counts.update(lps=0, pivots=0, cuts=0, fixings=0)
+        return solver, heuristics
+
+
+def search(problem: ProgramProblem, **options: Unpack[SearchOptions]) -> Result[Floats]:
+    """Run the engine with this family's defaults."""
+    given: Any = {name: value for name, value in options.items() if value is not None}
+    if given.get("keep", 1) != 1:
+        raise InputError("keep does not apply to a model, whose second best point need not exist.")
+    defaults: dict[str, Any] = {"relative_gap": 1e-6, "absolute_gap": 1e-9}
+    if problem.settings.method == "cutting-plane":
+        defaults["node_limit"] = _CUTTING_ROUNDS  # it may stall for ever
+    return run(problem, **{**defaults, **given})

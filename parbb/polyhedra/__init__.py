@@ -1,0 +1,1 @@
+"""Faces of a polyhedron. This package knows no tree."""

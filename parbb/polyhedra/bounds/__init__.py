@@ -1,0 +1,1 @@
+"""Every place where a rounded number is accepted as proof."""

@@ -1,0 +1,4 @@
+"""Faces in floating point. They only propose, and may be arbitrarily wrong.
+
+Importing a module here loads numba.
+"""
