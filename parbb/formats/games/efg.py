@@ -3,6 +3,7 @@
 import logging
 from fractions import Fraction
 
+from parbb.formats.games.chances import unrounded
 from parbb.formats.games.gambit import Tokens
 from parbb.games.convert import described
 from parbb.games.extensive.strategic_form import Moves, Position, reduced_game
@@ -24,6 +25,8 @@ def read_efg(tokens: Tokens, origin: str) -> Game:
         pending.extend(reversed(tree.read_node(pending.pop())))
     if tokens.next:
         raise tokens.error("the tree is complete, but the file goes on")
+    if tree.rounding:
+        _log.warning("%s", tree.rounding)
     if not all(moves.recalls_perfectly() for moves in tree.moves):
         message = "%s lacks perfect recall, so a mixed strategy may match no behaviour strategy."
         _log.warning(message, origin)
@@ -37,6 +40,8 @@ class _Tree:
         self.moves = Moves(), Moves()
         self.payoffs: dict[tuple[int, int], tuple[Exact, Exact]] = {}
         """By both players' own histories, each outcome weighted by its chance."""
+        self.rounding = ""
+        """What to tell the user about the first chances that missed 1 by rounding."""
         self._tokens = tokens
         self._sets: dict[tuple[int, int], tuple[list[str], list[Exact]]] = {}
         self._outcomes: dict[int, tuple[Exact, Exact]] = {0: (0, 0)}
@@ -81,9 +86,11 @@ class _Tree:
         tokens, actions, chances = self._tokens, list[str](), list[Exact]()
         tokens.expect("{", "before the actions")
         total: Exact = 0
+        texts = []
         while (action := tokens.string()) is not None:
             actions.append(action or str(len(actions) + 1))
             if player == _CHANCE:
+                texts.append(tokens.next)
                 chances.append(tokens.number("a probability"))
                 if chances[-1] < 0:
                     raise tokens.error(f"{quoted(action)} has a negative probability")
@@ -91,10 +98,22 @@ class _Tree:
         if not actions:
             raise tokens.unexpected("an action")
         if player == _CHANCE and total != 1:
-            cause = f"the probabilities add up to {quoted(number_text(total))}, not to 1"
-            raise tokens.error(f"{cause}. Write them exactly, as in 1/3")
+            chances = self._unrounded(texts, chances, total)
         tokens.expect("}", "after the actions")
         return actions, chances
+
+    def _unrounded(self, texts: list[str], chances: list[Exact], total: Exact) -> list[Exact]:
+        meant = unrounded(texts, chances)
+        if meant is None:
+            cause = f"the probabilities add up to {quoted(number_text(total))}, not to 1"
+            raise self._tokens.error(f"{cause}. Write them exactly, as in 1/3")
+        if not self.rounding:
+            at = next(k for k, chance in enumerate(chances) if chance != meant[k])
+            self.rounding = (
+                f"{self._tokens.place()}: the probabilities miss 1 by rounding, so "
+                f"{quoted(texts[at])} is read as {number_text(meant[at])}, and others likewise."
+            )
+        return meant
 
     def _add_outcome(self, at: Position) -> None:
         tokens = self._tokens

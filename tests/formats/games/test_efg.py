@@ -31,6 +31,56 @@ def test_chance_and_outcomes_on_the_way(read):
     assert game.B == ((5, -1), (2, 2), (6, 0), (3, 3))
 
 
+def lottery(chances):
+    """Row k of its game pays the chance of branch k."""
+    actions = " ".join(f'"" {chance}' for chance in chances)
+    guesses = " ".join('""' for _ in chances)
+    text = f'{HEADER}c "" 1 "" {{ {actions} }} 0\n'
+    for k in range(len(chances)):
+        ends = ('t "" 1 "" { 1 0 }' if guess == k else 't "" 0' for guess in range(len(chances)))
+        text += f'p "" 1 1 "" {{ {guesses} }} 0 {" ".join(ends)}\n'
+    return text
+
+
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        ("0.3333333333333333 " * 3, "1/3 " * 3),
+        ("0.33 " * 3, "1/3 " * 3),
+        ("0.666 0.333", "2/3 1/3"),
+        ("0.1 0.233333 0.666666 0.0", "1/10 7/30 2/3 0"),
+        ("0.0333333 0.633333 0.333333", "1/30 19/30 1/3"),
+        ("1/2 0.1667 0.1667 1.667e-1", "1/2 1/6 1/6 1/6"),
+        ("0.9 0.09999999999999998", "9/10 1/10"),
+        ("0.019 " * 52, "1/52 " * 52),
+    ],
+)
+def test_chances_that_miss_one_by_rounding(read, caplog, written, meant):
+    game = read(lottery(written.split()), "game.efg")
+    assert [row[0] for row in game.A] == [Fraction(chance) for chance in meant.split()]
+    assert len(caplog.records) == 1
+    assert "line 2: the probabilities miss 1 by rounding" in caplog.text
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_any_distribution_printed_from_doubles_is_read(read, seed):
+    generator = random.Random(seed)
+    weights = [generator.randint(1, 999) for _ in range(5)]
+    game = read(lottery([weight / sum(weights) for weight in weights]), "game.efg")
+    assert all(abs(a * sum(weights) - w) < 1e-12 for (a,), w in zip(game.A, weights, strict=True))
+    weights = [generator.random() for _ in range(5)]
+    game = read(lottery([weight / sum(weights) for weight in weights]), "game.efg")
+    assert sum(a for (a,) in game.A) == 1
+
+
+@pytest.mark.parametrize(
+    "written", ["0.3 0.3 0.3", "0.5 0.49", "0.34 0.67", "1/3 1/3", "0.3334 " * 3]
+)
+def test_chances_that_miss_one_by_more_are_refused(read, written):
+    with pytest.raises(InputError, match="not to 1"):
+        read(lottery(written.split()), "game.efg")
+
+
 def random_tree(generator, depth, outcomes):
     """Information sets are drawn at random, so most trees lack perfect recall."""
     if depth == 0 or generator.random() < 0.15:
