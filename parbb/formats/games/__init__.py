@@ -6,7 +6,9 @@ import re
 from parbb.errors import InputError
 from parbb.formats.games.documents import read_document
 from parbb.formats.games.efg import read_efg
+from parbb.formats.games.gam import is_gam, read_gam
 from parbb.formats.games.gambit import Tokens
+from parbb.formats.games.gbt import enclosed_game, is_gbt
 from parbb.formats.games.lrsnash import read_lrsnash
 from parbb.formats.games.nfg import read_nfg
 from parbb.formats.games.options import Reading
@@ -32,7 +34,7 @@ def read_game(
     names: str | None = None,
     sheet: str | None = None,
 ) -> Game:
-    """Read a game exactly from .nfg, .efg, lrsnash text, CSV, .xlsx, JSON or .npz.
+    """Read a game exactly from .nfg, .efg, .gbt, .gam, lrsnash text, a table, .xlsx, JSON or .npz.
 
     Args:
         path: The game, or the row player's matrix. "-" is standard input.
@@ -89,6 +91,8 @@ def _content(source: Source, reading: Reading) -> Game | list[Payoffs]:
     text = source.text(reading.encoding)
     if not text or text.isspace():
         raise source.error("it is empty")
+    if is_gbt(source, text):
+        text = enclosed_game(source, text)
     if gambit := _GAMBIT.match(text):
         tokens = Tokens(source, text)
         return read_nfg(tokens) if gambit[1].upper() == "NFG" else read_efg(tokens, source.name)
@@ -97,6 +101,8 @@ def _content(source: Source, reading: Reading) -> Game | list[Payoffs]:
     if source.suffix in (".nfg", ".efg"):
         start = "NFG 1 R" if source.suffix == ".nfg" else "EFG 2 R"
         raise source.error(f"a {source.suffix} file must begin with {start}", line=1)
+    if source.suffix == ".gam" or is_gam(text):
+        return read_gam(Tokens(source, text))
     is_csv = source.suffix in (".csv", ".tsv") and (reading.one_matrix or re.search("[,;\t]", text))
     is_table = is_csv or reading.delimiter or reading.names
     matrices = None if is_table else read_lrsnash(source, text, reading)

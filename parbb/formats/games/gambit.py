@@ -76,6 +76,21 @@ class Tokens:
         self.expect("}", "after an outcome's two payoffs")
         return pair
 
+    def all_payoffs(self, m: int, n: int) -> list[Exact]:
+        """Both players' payoffs in an m x n game, in the file's order."""
+        values = []
+        for count in range(2 * m * n):
+            if not self.next:
+                needs = f"a {m}x{n} game needs {2 * m * n:,} payoffs"
+                raise self.error(f"{needs}, but the file ends after {count:,}")
+            values.append(self.number("a payoff"))
+        return values
+
+    def end(self, m: int, n: int) -> None:
+        """Refuse anything that follows an m x n game."""
+        if self.next:
+            raise self.error(f"there are more entries than a {m}x{n} game has")
+
     def header(self) -> tuple[str, list[str]]:
         """The title and the two players."""
         self.take()

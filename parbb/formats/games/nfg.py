@@ -15,10 +15,8 @@ def read_nfg(tokens: Tokens) -> Game:
     tokens.expect("}", "after the two players' strategies")
     check_size(m, n, place)
     tokens.string()
-    read_body = _outcomes if tokens.next == "{" else _payoffs
-    values = read_body(tokens, m, n)
-    if tokens.next:
-        raise tokens.error(f"there are more entries than a {m}x{n} game has")
+    values = _outcomes(tokens, m, n) if tokens.next == "{" else tokens.all_payoffs(m, n)
+    tokens.end(m, n)
     A, B = (tuple(tuple(values[2 * i + k :: 2 * m]) for i in range(m)) for k in (0, 1))
     game = paired(Payoffs("A", A, row_names, column_names), Payoffs("B", B))
     return described(game, players, title)
@@ -29,16 +27,6 @@ def _strategies(tokens: Tokens) -> tuple[int, Names | None]:
         return tokens.whole("a number of strategies"), None
     names = tokens.strings("a player's strategies")
     return len(names), tuple(names)
-
-
-def _payoffs(tokens: Tokens, m: int, n: int) -> list[Exact]:
-    values = []
-    for count in range(2 * m * n):
-        if not tokens.next:
-            cause = f"a {m}x{n} game needs {2 * m * n:,} payoffs, but the file ends after {count:,}"
-            raise tokens.error(cause)
-        values.append(tokens.number("a payoff"))
-    return values
 
 
 def _outcomes(tokens: Tokens, m: int, n: int) -> list[Exact]:
