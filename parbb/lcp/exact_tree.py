@@ -1,4 +1,4 @@
-"""One node of the pair tree in exact arithmetic. Like `parbb.polyhedra.exact`, it also runs compiled.
+"""One node of the pair tree in exact arithmetic. Like `parbb.polyhedra.exact`, it also compiles.
 
 A node is a face. Its children are "this label is tight" and "its partner is tight, and this label
 is not zero on the whole piece". So each maximal piece belongs to exactly one leaf.
