@@ -1,0 +1,1 @@
+"""Seeded inputs with the structure of real ones."""
