@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Generator, Iterator
 from contextlib import closing
-from itertools import islice
 from typing import Any, Unpack
 
 from parbb.errors import InputError
@@ -11,10 +10,9 @@ from parbb.games.convert import as_game
 from parbb.games.game import Game
 from parbb.games.results.blocks import Block
 from parbb.games.results.equilibria import Equilibria
-from parbb.games.results.equilibrium import Equilibrium, Mix
+from parbb.games.results.equilibrium import Equilibrium
 from parbb.games.tree.problem import BaseGameProblem, GameProblem
 from parbb.search.options import SearchOptions
-from parbb.search.problem import Found
 from parbb.search.run import Search, run
 
 _log = logging.getLogger(__name__)
@@ -37,14 +35,7 @@ def equilibria(
     `parbb.solve`, such as `workers`, `ray`, `checkpoint` and `time_limit`.
     """
     problem = _problem(as_game(A, B, zero_sum=zero_sum), method)
-    if (callback := options.get("on_solution")) is not None and callable(callback):
-
-        def announce(found: Found[Block]) -> None:
-            for each in _expanded(problem.game, found.solution):
-                callback(Found(each))
-
-        options["on_solution"] = announce
-    return problem.conclude(run(problem, **options), options.get("solution_limit"))
+    return problem.conclude(run(problem, **options))
 
 
 def iter_equilibria(
@@ -63,9 +54,9 @@ class EquilibriumSearch(Iterator[Equilibrium]):
     """Equilibria in the order found. Afterwards, `result` says whether they were all."""
 
     def __init__(self, problem: BaseGameProblem, options: SearchOptions) -> None:
-        self._problem, self._limit = problem, options.get("solution_limit")
+        self._problem = problem
         self._search = Search(problem, **options)
-        self._arrivals = _arrivals(problem.game, self._search, self._limit)
+        self._arrivals = _arrivals(self._search)
 
     def __next__(self) -> Equilibrium:
         return next(self._arrivals)
@@ -78,29 +69,16 @@ class EquilibriumSearch(Iterator[Equilibrium]):
     def result(self) -> Equilibria:
         """What was found. Asking for it stops a search that is under way."""
         self.close()
-        return self._problem.conclude(self._search.result, self._limit)
+        return self._problem.conclude(self._search.result)
 
 
-def _arrivals(
-    game: Game, search: Search[Block], limit: int | None
-) -> Generator[Equilibrium, None, None]:
-    seen = 0
-    with closing(iter(search)) as blocks:
-        for found in blocks:
-            left = None if limit is None else max(0, limit - seen)
-            yield from islice(_expanded(game, found.solution), left)
-            seen += found.count
+def _arrivals(search: Search[Block]) -> Generator[Equilibrium, None, None]:
+    with closing(iter(search)) as arrivals:
+        yield from (found.solution for found in arrivals)
     if search.result.status in ("interrupted", "time_limit", "node_limit"):
         _log.warning(
             "The search stopped early (%s): equilibria may be missing.", search.result.status
         )
-
-
-def _expanded(game: Game, block: Block) -> Iterator[Equilibrium]:
-    columns = [Mix(game, 1, y) for y in block.ys]
-    for x in block.xs:
-        row = Mix(game, 0, x)
-        yield from (Equilibrium(row, column, block.sign or None) for column in columns)
 
 
 def _problem(game: Game, method: str) -> BaseGameProblem:

@@ -4,12 +4,13 @@ import os
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
-from importlib import import_module
 from pathlib import Path
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
+from parbb.api.kinds import KINDS, family_of
 from parbb.errors import InputError
 from parbb.notebook import html_table
+from parbb.search.family import Family
 from parbb.search.options import SearchOptions
 from parbb.search.problem import Goal, Problem
 from parbb.search.result import FINISHED, Result, Status
@@ -17,30 +18,6 @@ from parbb.search.run import run
 from parbb.search.solutions import Solutions
 from parbb.search.storage.saved import Saved, open_save
 from parbb.search.storage.solution_tables import from_table
-
-
-class BuiltIn(NamedTuple):
-    """Where the class of a built-in kind lives, and the command that prints its result."""
-
-    module: str
-    name: str
-    command: str
-
-
-# A checkpoint names only a kind, so opening one can import nothing but these.
-_BUILT_IN = {
-    "best-nash": ("parbb.games.best.problem", "BestProblem", "nash"),
-    "lcp": ("parbb.lcp.problem", "LcpProblem", "lcp"),
-    "lcp-takagi": ("parbb.lcp.takagi", "TakagiProblem", "lcp"),
-    "model": ("parbb.models.problem", "ModelProblem", "solve"),
-    "nash": ("parbb.games.tree.problem", "GameProblem", "nash"),
-    "nash-published": ("parbb.games.published.problem", "PublishedGameProblem", "nash"),
-}
-
-
-def built_in(kind: str) -> BuiltIn | None:
-    """None for a problem of one's own."""
-    return BuiltIn(*_BUILT_IN[kind]) if kind in _BUILT_IN else None
 
 
 def resume(
@@ -67,8 +44,7 @@ def resume(
     inherited = ("order", "keep", "absolute_gap", "relative_gap")
     settings: Any = {name: getattr(manifest, name) for name in inherited}
     settings |= {name: value for name, value in options.items() if value is not None}
-    result = run(searched, **settings | {"checkpoint": folder})
-    return result if problem is not None else _concluded(searched, result)
+    return _concluded(searched, run(searched, **settings | {"checkpoint": folder}))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -120,7 +96,7 @@ class Snapshot:
             counts=self.counts,
             history=(),
         )
-        return _concluded(problem, result) if problem and self._problem is None else result
+        return _concluded(problem, result)
 
     def _facts(self) -> dict[str, str]:
         facts = {
@@ -192,12 +168,11 @@ def _checked(problem: object) -> Problem[Any, Any]:
 def _problem_of(saved: Saved, given: Problem[Any, Any] | None) -> Problem[Any, Any] | None:
     if given is not None:
         return _checked(given)
-    home = built_in(saved.manifest.kind)
-    if home is None:
+    if saved.manifest.kind not in KINDS:
         return None
-    kind = getattr(import_module(home.module), home.name)
-    return kind.from_definition(saved.definition(kind))
+    family = family_of(saved.manifest.kind)
+    return family.from_definition(saved.definition(family))
 
 
-def _concluded(built_in_problem: Any, result: Result[Any]) -> Any:
-    return built_in_problem.conclude(result)
+def _concluded(problem: Problem[Any, Any] | None, result: Result[Any]) -> Any:
+    return problem.conclude(result) if isinstance(problem, Family) else result

@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from parbb.api.kinds import KINDS
 from parbb.cli.flags import display_flags
 from parbb.cli.output import COMMON_FORMATS, Output
 from parbb.errors import InputError
@@ -18,15 +19,12 @@ FORMATS = (SAME, *COMMON_FORMATS, "gambit", "lrsnash", "arrow", "parquet")
 
 def printer(snapshot: "Snapshot", folder: Path, output: Output) -> Callable[[Any], None]:
     """The function that prints the result. A format that it lacks is refused now."""
-    from parbb.api.resuming import built_in
-
-    home = built_in(snapshot.kind)
-    if home is None:
+    if snapshot.kind not in KINDS:
         raise InputError(
             f"{folder}: the checkpoint holds {snapshot.kind}, which is not built into this parbb. "
             f"Open it in Python, with parbb.resume(folder, problem) or parbb.inspect(folder)."
         )
-    module = import_module(f"parbb.cli.{home.command}")
+    module = import_module(f"parbb.cli.{KINDS[snapshot.kind][-1]}")
     formats = getattr(module, "FORMATS", COMMON_FORMATS)
     # A checkpoint made in Python has no note, or one of its maker's own.
     note = snapshot.note if isinstance(snapshot.note, dict) else {}

@@ -11,19 +11,22 @@ from parbb.lcp.large_numbers import corner_leaf
 from parbb.lcp.lease import FEW_PAIRS, load, search_lease
 from parbb.lcp.leaves import Leaf
 from parbb.lcp.lemke import first_solution, is_monotone, narrowed_root
+from parbb.lcp.piece import Piece
 from parbb.lcp.polyhedron import Form
-from parbb.lcp.result import LcpSolutions
-from parbb.search.problem import Budget, Node, Problem, Report
+from parbb.lcp.result import LcpSolutions, tight_labels
+from parbb.search.family import Family
+from parbb.search.problem import Budget, Node, Report
 from parbb.search.result import Result
 
 _FRESH, _SAMPLED = b"", b"\xff"
 """The root, before and after Lemke's method has given a first solution."""
 
 
-class BaseLcpProblem(Problem[Any, Leaf]):
+class BaseLcpProblem(Family[Any, Leaf, LcpSolutions]):
     """What every method shares: the problem, and the form of the results."""
 
     goal = "enumerate"
+    may_repeat = True
 
     def __init__(self, lcp: Lcp) -> None:
         self.lcp = lcp
@@ -42,6 +45,12 @@ class BaseLcpProblem(Problem[Any, Leaf]):
     def from_definition(cls, definition: Mapping[str, Any]) -> Self:
         return cls(Lcp(**definition))
 
+    def identify(self, solution: Leaf) -> bytes:
+        return tight_labels(solution, 2 * len(self.form.pairs))
+
+    def present(self, solution: Leaf) -> list[Piece]:
+        return [Piece(self.form, solution)]
+
     def conclude(self, result: Result[Leaf]) -> LcpSolutions:
         return LcpSolutions(self.form, result)
 
@@ -57,16 +66,18 @@ class LcpProblem(BaseLcpProblem):
 
     kind = "lcp"
 
-    def __init__(self, lcp: Lcp, *, hurried: bool = False, arithmetic: str | None = None) -> None:
-        """A `hurried` search wants one solution, so it loads the kernels only if it must.
-
-        `arithmetic` is for tests: "steered" uses the kernels however small the problem is.
-        """
+    def __init__(self, lcp: Lcp, *, arithmetic: str | None = None) -> None:
+        """`arithmetic` is for tests: "steered" uses the kernels however small the problem is."""
         super().__init__(lcp)
-        self._hurried, self._forced = hurried, arithmetic == "steered"
+        self._hurried, self._forced = False, arithmetic == "steered"
         boxes = zip(lcp.lower, lcp.upper, strict=True)
         pairs = sum((low is not None) + (high is not None) for low, high in boxes if low != high)
         self.releases_gil = self.slow_nodes = pairs > FEW_PAIRS
+
+    def adjust_options(self, given: dict[str, Any]) -> dict[str, Any]:
+        # Lemke's method usually gives one solution, so the kernels are loaded only if it fails.
+        self._hurried = given.get("solution_limit") == 1
+        return given
 
     def prepare(self) -> None:
         if self.releases_gil and not self._hurried and not self._is_monotone:
@@ -86,7 +97,7 @@ class LcpProblem(BaseLcpProblem):
         if not form.consistent:
             return Report(nodes=1)
         if first.state == _FRESH and budget.solutions == 1 and (solution := first_solution(form)):
-            # If the search goes on, it will meet this solution again. The result lists it once.
+            # If the search goes on, it will meet this solution again, which `identify` detects.
             found = [corner_leaf(form, *solution)]
             return Report(found, [Node(_SAMPLED, None, first.weight)], nodes=1)
         marks = narrowed_root(form) if self._is_monotone else form.root()

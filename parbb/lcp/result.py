@@ -13,13 +13,14 @@ from parbb.lcp.polyhedron import Form
 from parbb.notebook import html_table
 from parbb.numbers import exact_number, short_text
 from parbb.polyhedra.marks import TIGHT
-from parbb.search.result import Result, Status
+from parbb.search.outcome import Outcome
+from parbb.search.result import Result
 
 _BASES_TO_CONNECT = 2048
 """A piece with more bases than this is compared with the others by LPs, not by its vertices."""
 
 
-class LcpSolutions:
+class LcpSolutions(Outcome):
     """The solutions as a union of polyhedra, none of which lies inside another.
 
     Unless the result is `complete`, pieces may be missing, and one that is listed may lie inside
@@ -27,15 +28,10 @@ class LcpSolutions:
     """
 
     def __init__(self, form: Form, search: Result[Leaf]) -> None:
+        super().__init__(search)
         self._form = form
         self.lcp: Lcp = form.lcp
-        self.search = search
-        """The engine's own result."""
-        self.status: Status = search.status
-        self.complete: bool = search.complete
-        self.nodes: int = search.nodes
-        self.seconds: float = search.seconds
-        self.counts: dict[str, int] = search.counts
+        """The problem that was solved."""
 
     @cached_property
     def pieces(self) -> list[Piece]:
@@ -100,11 +96,14 @@ class LcpSolutions:
         return html_table(caption, ("piece", "dimension", *self.lcp.names), rows, len(self.pieces))
 
 
+def tight_labels(leaf: Leaf, labels: int) -> bytes:
+    """What tells a leaf from any other."""
+    return (np.frombuffer(leaf.marks, np.uint8)[:labels] & TIGHT).tobytes()
+
+
 def _maximal(leaves: Iterable[Leaf], labels: int) -> list[Leaf]:
     """The leaves that lie in no other. A leaf lies in another if it has all its tight labels."""
-    distinct = {
-        (np.frombuffer(leaf.marks, np.uint8)[:labels] & TIGHT).tobytes(): leaf for leaf in leaves
-    }
+    distinct = {tight_labels(leaf, labels): leaf for leaf in leaves}
     keys = sorted(distinct, key=lambda key: (key[::2].count(0), key))
     tight = np.frombuffer(b"".join(keys), bool).reshape(len(keys), labels)
     wide = np.array([distinct[key].dimension > 0 for key in keys], bool)

@@ -4,13 +4,10 @@ from typing import Any, Unpack
 
 from parbb.errors import InputError
 from parbb.lcp.definition import Lcp, as_lcp
-from parbb.lcp.leaves import Leaf
-from parbb.lcp.piece import Piece
 from parbb.lcp.problem import BaseLcpProblem, LcpProblem
 from parbb.lcp.result import LcpSolutions
 from parbb.lcp.takagi import TakagiProblem
 from parbb.search.options import SearchOptions
-from parbb.search.problem import Found
 from parbb.search.run import run
 
 METHODS = ("default", "takagi1", "takagi2")
@@ -37,18 +34,12 @@ def lcp_solutions(
     if isinstance(M, Lcp) and any(part is not None for part in (q, lower, upper)):
         raise InputError("The first argument is a whole problem. Leave out q, lower and upper.")
     lcp = M if isinstance(M, Lcp) else as_lcp(M, q, lower, upper)
-    problem = _problem(lcp, method, max_rule, hull_cuts, options.get("solution_limit") == 1)
-    if (callback := options.get("on_solution")) is not None and callable(callback):
-
-        def announce(found: Found[Leaf]) -> None:
-            callback(Found(Piece(problem.form, found.solution)))
-
-        options["on_solution"] = announce
+    problem = _problem(lcp, method, max_rule, hull_cuts)
     return problem.conclude(run(problem, **options))
 
 
 def _problem(
-    lcp: Lcp, method: str, max_rule: bool | None, hull_cuts: bool | None, hurried: bool
+    lcp: Lcp, method: str, max_rule: bool | None, hull_cuts: bool | None
 ) -> BaseLcpProblem:
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. The methods are {', '.join(METHODS)}.")
@@ -59,4 +50,4 @@ def _problem(
         )
     if switches != (None, None):
         raise InputError("The max rule and the hull cuts need the method takagi1 or takagi2.")
-    return LcpProblem(lcp, hurried=hurried)
+    return LcpProblem(lcp)

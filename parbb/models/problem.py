@@ -24,9 +24,10 @@ from parbb.models.reformulate.formulation import Formulation
 from parbb.models.reformulate.linear import Linear, Row
 from parbb.models.result import ModelResult, named_values
 from parbb.models.settings import Settings
-from parbb.models.tree.problem import ProgramProblem, search
+from parbb.models.tree.problem import ProgramProblem
 from parbb.search.problem import Found
 from parbb.search.result import Result
+from parbb.search.run import run
 
 # Checkpoints hold these keys, and the values of each class's fields in their order.
 _STORED: dict[str, Any] = {
@@ -58,6 +59,7 @@ class ModelProblem(ProgramProblem):
     ) -> None:
         super().__init__(program, settings)
         self.names = list(names)
+        self.start: Found[Floats] | None = None
         # A copy, since a follower goes on changing with its model.
         self._stored = _plain(list(conditions))
         self._conditions: list[Condition] = _restored(self._stored)
@@ -78,6 +80,14 @@ class ModelProblem(ProgramProblem):
         conditions = _restored(definition["conditions"])
         return cls(flat.program, flat.settings, definition["names"], conditions)
 
+    def adjust_options(self, given: dict[str, Any]) -> dict[str, Any]:
+        if "incumbent" in given:
+            raise InputError("A model takes a known solution as start={name: value, ...}.")
+        return super().adjust_options(given) | {"incumbent": self.start}
+
+    def present(self, solution: Floats) -> list[dict[str, float]]:
+        return [named_values(self.names, solution)]
+
     def conclude(self, result: Result[Floats]) -> ModelResult:
         return ModelResult(result, self.names)
 
@@ -92,15 +102,9 @@ def solve_model(
     chosen = {name: options.pop(name, None) for name in _METHOD_OPTIONS}
     settings = Settings(**{name: value for name, value in chosen.items() if value is not None})
     problem = ModelProblem(model.to_program(), settings, model.names, model.all_conditions())
-    if options.get("incumbent") is not None:
-        raise InputError("A model takes a known solution as start={name: value, ...}.")
     if start is not None:
-        options["incumbent"] = _completed(problem, start)
-    if callable(listener := options.get("on_solution")):
-        options["on_solution"] = lambda found: listener(
-            Found(named_values(problem.names, found.solution), found.objective)
-        )
-    return problem.conclude(search(problem, **options))
+        problem.start = _completed(problem, start)
+    return problem.conclude(run(problem, **options))
 
 
 def _completed(problem: ModelProblem, start: Mapping[str, float]) -> Found[Floats]:
@@ -120,7 +124,7 @@ def _completed(problem: ModelProblem, start: Mapping[str, float]) -> Found[Float
         row_lower=np.concatenate([program.row_lower, given - room]),
         row_upper=np.concatenate([program.row_upper, given + room]),
     )
-    point = search(ProgramProblem(pinned, Settings()), workers=1, solution_limit=1).solution
+    point = run(ProgramProblem(pinned, Settings()), workers=1, solution_limit=1).solution
     if point is None or not problem.admits(point):
         raise InputError("start is not a solution of the model.")
     return Found(point, program.objective(point))

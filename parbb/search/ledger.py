@@ -1,9 +1,11 @@
 """All that a search knows, apart from who is working on what."""
 
 import math
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any, get_args
 
 from parbb.errors import InputError
+from parbb.search.family import Family
 from parbb.search.incumbent import Cutoffs, Incumbents, sign_of
 from parbb.search.options import Settings
 from parbb.search.pool import Pool, WeightPool
@@ -45,6 +47,11 @@ class Ledger:
         """How many are in `packed` and `recent`."""
         self.solution_count = 0
         """Solutions enumerated, or times that the incumbents improved."""
+        self.announced = 0
+        """How many of those the caller has had, in a result or through `on_solution`."""
+        repeats = isinstance(problem, Family) and problem.may_repeat
+        self.keys: set[Hashable] | None = set() if repeats else None
+        """What identifies each solution so far, if the problem may repeat one."""
         self.nodes = 0
         self.closed = 0.0
         self.counts: dict[str, int] = {}
@@ -100,6 +107,7 @@ class Ledger:
     def accept(self, found: list[Found[Any]]) -> list[Found[Any]]:
         """Take in solutions, and return those worth keeping."""
         if not self.optimises:
+            found = found if self.keys is None else list(filter(self.is_new, found))
             self.recent += found
             self.unstored += len(found)
             self.solution_count += sum(each.count for each in found)
@@ -110,6 +118,14 @@ class Ledger:
             self.cutoff = self.incumbents.cutoffs.below(self.incumbents.cutoffs.to_beat)
             self._drop(self.pool.drop_from(self.cutoff))
         return news
+
+    def is_new(self, found: Found[Any]) -> bool:
+        """Whether this solution's key is seen for the first time."""
+        assert self.keys is not None and isinstance(self.problem, Family)
+        key = self.problem.identify(found.solution)
+        is_new = key is None or key not in self.keys
+        self.keys.add(key)
+        return is_new
 
     def reopen(self, nodes: list[Node[Any]]) -> None:
         """Put in the pool those nodes that may still hold a better solution."""

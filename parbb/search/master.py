@@ -71,7 +71,7 @@ class Master:
         self._promised = 0
         """Nodes that the loans may yet evaluate, which count against the node limit."""
         self._last_node = _after(ledger.nodes, settings.node_limit)
-        self._last_solution = _after(ledger.solution_count, settings.solution_limit)
+        self._last_solution = _after(ledger.announced, settings.solution_limit)
 
     @property
     def workers(self) -> int:

@@ -13,6 +13,7 @@ class Outcome:
 
     @property
     def status(self) -> Status:
+        """How the search ended, as in `Result`."""
         return self.search.status
 
     @property
@@ -22,10 +23,12 @@ class Outcome:
 
     @property
     def nodes(self) -> int:
+        """Evaluated, over all resumes."""
         return self.search.nodes
 
     @property
     def seconds(self) -> float:
+        """This run's wall time, without compilation or Ray's start-up."""
         return self.search.seconds
 
     @property

@@ -1,11 +1,15 @@
 """One run of a search, from its options to its result."""
 
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack
+from itertools import chain, islice
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, Generic, Unpack
 
 from parbb.errors import InputError, ParbbError
+from parbb.search.announcer import Announcer
+from parbb.search.family import Family
 from parbb.search.interrupts import Interrupts
 from parbb.search.ledger import Ledger
 from parbb.search.master import Master
@@ -30,9 +34,16 @@ _MOST_RECENT = 20_000
 
 def run(problem: Problem[Any, Solution], **options: Unpack[SearchOptions]) -> Result[Solution]:
     """Search until the tree is closed, a limit is reached or a signal arrives."""
-    with _Run(problem, checked(options)) as current:
-        current.advance(until_news=False)
+    with _Run(problem, _settings(problem, options)) as current:
+        current.advance()
         return current.finish()
+
+
+def _settings(problem: Problem[Any, Any], options: SearchOptions) -> Settings:
+    settings = checked(options)
+    if not isinstance(problem, Family):
+        return settings
+    return checked(problem.adjust_options({k: v for k, v in options.items() if v is not None}))
 
 
 class Search(Generic[Solution]):
@@ -41,10 +52,10 @@ class Search(Generic[Solution]):
     def __init__(self, problem: Problem[Any, Solution], **options: Unpack[SearchOptions]) -> None:
         self._result: Result[Solution] | None = None
         self._problem = problem
-        self._settings = checked(options)
+        self._settings = _settings(problem, options)
         self._started = False
 
-    def __iter__(self) -> Generator[Found[Solution], None, None]:
+    def __iter__(self) -> Generator[Found[Any], None, None]:
         if self._started:
             raise ParbbError("A search runs once. Its solutions are in result.solutions.")
         self._started = True
@@ -80,20 +91,13 @@ class _Run:
         self._stopped: Status | None = None
         self._seconds = 0.0
         """On the clock when the run stopped."""
-        self._news: list[Found[Any]] = []
+        self._iterates = False
         self._next_progress = 0.0
         self._spill_at = _MOST_RECENT
         self._spiller: Spiller | None = None
-        self._needs_each = bool(
-            settings.on_solution or settings.solution_limit or settings.repeatable
-        )
-        """Whether solutions must pass through the master one by one, in order."""
         with ExitStack() as resources:
             self._ledger = self._open_ledger(problem, resources)
-            self._earlier = self._ledger.solutions()
-            self._shown = len(self._earlier)
-            self._allowed = settings.solution_limit
-            """Solutions that may still be shown. A checkpoint also keeps those beyond it."""
+            self._announcer = Announcer(self._ledger, settings.solution_limit)
             self._workers = self._start_workers(problem)
             resources.callback(self._workers.close)
             self._master = Master(self._ledger, settings, self._workers, self._slots(problem))
@@ -108,16 +112,16 @@ class _Run:
 
     def arrivals(self) -> Iterator[Found[Any]]:
         """Solutions from earlier runs, then new ones. Signals act as usual between them."""
-        self._needs_each = True
-        for batch in self._earlier._found_batches():
-            yield from batch
+        self._iterates = True
+        ledger, announcer = self._ledger, self._announcer
+        earlier = chain.from_iterable(map(announcer.presented, ledger.solutions().found()))
+        yield from islice(earlier, ledger.announced if announcer.waiting else None)
         while self._stopped is None:
-            self.advance(until_news=True)
-            news, self._news = self._news, []
-            yield from news
+            self.advance()
+            yield from self._told()
 
-    def advance(self, *, until_news: bool) -> None:
-        """Search until the run must stop or, if asked, until there are solutions to hand out."""
+    def advance(self) -> None:
+        """Search until the run must stop, or until `arrivals` has solutions to yield."""
         with self._interrupts:
             while (stop := self._reason_to_stop()) is None:
                 self._master.dispatch(self._clock.now())
@@ -125,9 +129,8 @@ class _Run:
                 if self._reason_to_stop() is None:
                     self._master.dispatch(self._clock.now())  # no worker waits for the chores
                 self._do_chores()
-                if self._news and until_news:
+                if self._iterates and self._announcer.waiting:
                     return
-                self._news.clear()
             self._stop(stop)
 
     def finish(self) -> Result[Any]:
@@ -135,10 +138,12 @@ class _Run:
         if self._stopped is None:
             with self._interrupts:
                 self._stop("interrupted")
+        elif self._iterates:
+            self._save(self._seconds)  # the last solutions were yielded after the last save
         ledger, status = self._ledger, self._stopped or "interrupted"
         solutions = ledger.solutions()
-        if self._allowed is not None and not ledger.optimises and self._shown < len(solutions):
-            solutions, status = solutions._first(self._shown), "solution_limit"
+        if self._announcer.holds_back:
+            solutions, status = solutions.first(ledger.announced), "solution_limit"
         self._history.note(self._seconds, notable=True)
         last = self._history.moments[-1]
         self._call(self._settings.progress, last)
@@ -168,7 +173,7 @@ class _Run:
             ledger = Ledger(problem, settings)
             ledger.reopen([Node(problem.root())])
         if settings.incumbent is not None:
-            ledger.accept([settings.incumbent])
+            ledger.announced += len(ledger.accept([settings.incumbent]))
         if self._checkpoint is not None and is_new:
             self._checkpoint.begin(ledger)
         return ledger
@@ -231,15 +236,20 @@ class _Run:
             self._save(now)
 
     def _announce(self) -> None:
-        news, self._master.news = self._master.news, []
-        for found in news:
-            if self._allowed is not None and not self._ledger.optimises:
-                if self._allowed <= 0:
-                    return
-                self._allowed -= found.count
-            self._shown += 1
-            self._news.append(found)
+        self._announcer.waiting += self._master.news
+        self._master.news = []
+        if self._iterates:
+            return
+        if self._settings.on_solution is None:
+            self._announcer.pass_over()
+        deque(self._told(), maxlen=0)
+
+    def _told(self) -> Iterator[Found[Any]]:
+        """The solutions that `on_solution` has just had. After a failure the others wait."""
+        announcements = self._announcer.announcements()
+        while self._master.failure is None and (found := next(announcements, None)):
             self._call(self._settings.on_solution, found)
+            yield found
 
     def _call(self, callback: Callable[[Any], object] | None, argument: object) -> None:
         if callback is None or self._master.failure is not None:
@@ -260,7 +270,11 @@ class _Run:
             self._spiller = Spiller(self._ledger, self._checkpoint)
             self._resources.callback(self._spiller.close)
         is_savable = self._spiller.spill()
-        self._master.packs = is_savable and not self._needs_each
+        settings = self._settings
+        # Packed solutions do not pass through the master one by one, in order.
+        needs_each = settings.on_solution or settings.solution_limit or settings.repeatable
+        needs_each = needs_each or self._iterates or self._ledger.keys is not None
+        self._master.packs = is_savable and not needs_each
         if not is_savable:
             self._spill_at *= 4
 

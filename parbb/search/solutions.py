@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
-from itertools import chain
+from itertools import accumulate, chain, islice
 from typing import TYPE_CHECKING, Any, overload
 
 from parbb.search.problem import Found, Problem, Report, Solution
@@ -23,10 +23,12 @@ class Solutions(Sequence[Solution]):
         problem: Problem[Any, Solution] | None,
         tables: Sequence["pa.Table"] = (),
         recent: Sequence[Found[Solution]] = (),
+        total: int | None = None,
     ) -> None:
         self._problem = problem
         self._tables = list(tables)
         self._recent = recent
+        self._total = total
         self._starts = [0]
         for table in tables:
             self._starts.append(self._starts[-1] + table.num_rows)
@@ -62,15 +64,17 @@ class Solutions(Sequence[Solution]):
 
     @property
     def total(self) -> int:
-        """The number of solutions when each counts for as many as it stands for."""
-        return sum(map(_layout().total, self._tables) if self._tables else ()) + sum(
-            found.count for found in self._recent
-        )
+        """The number of solutions when each counts for as many as it stands for.
+
+        After a `solution_limit`, only the first solutions of the last group may count.
+        """
+        return sum(self._counts()) if self._total is None else self._total
 
     def batches(self, size: int = _BATCH) -> Iterator[list[Solution]]:
         """Every solution in order, in lists of at most `size`."""
-        for batch in self._found_batches(size):
-            yield [found.solution for found in batch]
+        found = self.found()
+        while batch := list(islice(found, size)):
+            yield [each.solution for each in batch]
 
     def take(self, indices: Iterable[int]) -> list[Solution]:
         """The solutions at these positions. One call for many is far faster than many calls."""
@@ -97,20 +101,33 @@ class Solutions(Sequence[Solution]):
             )
         return _layout().joined(self._tables)
 
-    def _found_batches(self, size: int = _BATCH) -> Iterator[Sequence[Found[Solution]]]:
-        for table in self._tables:
-            for start in range(0, table.num_rows, size):
-                yield _layout().from_table(self._problem, table.slice(start, size))
-        for start in range(0, len(self._recent), size):
-            yield self._recent[start : start + size]
+    def found(self, start: int = 0) -> Iterator[Found[Solution]]:
+        """The solutions from this position on, with their objectives and counts."""
+        for table, first in zip(self._tables, self._starts, strict=False):
+            for row in range(max(0, start - first), table.num_rows, _BATCH):
+                yield from _layout().from_table(self._problem, table.slice(row, _BATCH))
+        yield from self._recent[max(0, start - self._starts[-1]) :]
 
-    def _first(self, length: int) -> "Solutions[Solution]":
+    def locate(self, number: int) -> tuple[int, int]:
+        """The group that holds solution `number` of the `total`, and its position there."""
+        starts = list(accumulate(self._counts(), initial=0))
+        row = bisect_right(starts, number) - 1
+        return row, number - starts[row]
+
+    def first(self, total: int) -> "Solutions[Solution]":
+        """The groups that hold the first `total` solutions."""
+        length = self.locate(total - 1)[0] + 1
         tables = [
             table.slice(0, length - start)
             for table, start in zip(self._tables, self._starts, strict=False)
             if start < length
         ]
-        return Solutions(self._problem, tables, self._recent[: max(0, length - self._starts[-1])])
+        recent = self._recent[: max(0, length - self._starts[-1])]
+        return Solutions(self._problem, tables, recent, total)
+
+    def _counts(self) -> Iterator[int]:
+        stored = (table[_layout().COUNT].to_numpy().tolist() for table in self._tables)
+        return chain(chain.from_iterable(stored), (found.count for found in self._recent))
 
 
 @dataclass(slots=True)

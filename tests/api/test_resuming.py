@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import parbb
-from parbb.api.resuming import _BUILT_IN
+from parbb.api.kinds import KINDS
 from parbb.search.storage.manifest import FORMAT
 from tests.api.old_checkpoints import CASES, FOLDER, OWN_PROBLEM
 from tests.search.problems import Subsets
@@ -14,7 +14,7 @@ KEPT = sorted(FOLDER.glob("format-*/*"))
 
 def test_a_checkpoint_of_every_kind_is_kept():
     kinds = {parbb.inspect(folder).kind for folder in (FOLDER / f"format-{FORMAT}").iterdir()}
-    assert kinds == {*_BUILT_IN, "MaximumCollection"}
+    assert kinds == {*KINDS, "MaximumCollection"}
 
 
 @pytest.mark.parametrize("kept", KEPT, ids=lambda path: f"{path.parent.name}/{path.name}")

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import parbb
-from parbb.api.resuming import _BUILT_IN
+from parbb.api.kinds import KINDS
 from parbb.cli import reprinting
 from parbb.cli.main import main
 from tests.search.problems import Subsets
@@ -61,7 +61,7 @@ def test_a_format_that_the_kind_lacks_is_refused_before_the_search(run):
 
 
 def test_resume_offers_the_formats_of_every_command():
-    for *_, command in _BUILT_IN.values():
+    for *_, command in KINDS.values():
         module = __import__(f"parbb.cli.{command}", fromlist=["report"])
         assert set(getattr(module, "FORMATS", ())) <= set(reprinting.FORMATS)
         assert callable(module.report)

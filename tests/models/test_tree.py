@@ -9,7 +9,8 @@ from parbb.lp.linear_program import LinearProgram, NumericalError
 from parbb.models import generators
 from parbb.models.program import FEASIBILITY, Program
 from parbb.models.settings import Settings
-from parbb.models.tree.problem import ProgramProblem, search
+from parbb.models.tree.problem import ProgramProblem
+from parbb.search.run import run
 from tests.models.programs import INF, badly_scaled, brute_force, solved_program, worked_example
 
 SEEDS = range(int(os.environ.get("PARBB_TEST_SEEDS", 80)))
@@ -27,7 +28,7 @@ both_engines = pytest.mark.parametrize("engine", ["dense", "highs"])
 
 
 def solve(program, settings=None, **options):
-    return search(ProgramProblem(program, settings), **{"workers": 1, **options})
+    return run(ProgramProblem(program, settings), **{"workers": 1, **options})
 
 
 @pytest.fixture(autouse=True)
@@ -165,7 +166,7 @@ def test_a_piece_whose_optimum_is_refused_is_not_dropped():
             return False
 
     with pytest.raises(ParbbError, match="required accuracy"):
-        search(Refusing(worked_example()), workers=1)
+        run(Refusing(worked_example()), workers=1)
 
 
 def test_a_node_whose_lp_fails_is_split(monkeypatch):

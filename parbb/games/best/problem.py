@@ -22,8 +22,9 @@ from parbb.games.game import Game
 from parbb.games.results.blocks import Vertex
 from parbb.games.results.equilibrium import Equilibrium, Mix
 from parbb.numbers import number_text
+from parbb.search.family import Family
 from parbb.search.options import SearchOptions
-from parbb.search.problem import Found, Node, Problem
+from parbb.search.problem import Found, Node
 from parbb.search.result import Result
 from parbb.search.run import run
 
@@ -49,17 +50,10 @@ def best_equilibrium(
     The game and the options are given as for `equilibria`. The result is exact.
     """
     problem = BestProblem(as_game(A, B, zero_sum=zero_sum), objective)
-    for name, default in (("keep", 1), ("incumbent", None)):
-        if options.get(name) not in (None, default):
-            raise InputError(f"best_equilibrium does not take {name}.")
-    if callable(listener := options.get("on_solution")):
-        options["on_solution"] = lambda found: listener(
-            Found(problem.equilibrium(found.solution), found.objective)
-        )
     return problem.conclude(run(problem, **options))
 
 
-class BestProblem(Problem[_State, _Pair]):
+class BestProblem(Family[_State, _Pair, BestEquilibrium]):
     """Objectives and bounds are Fractions, in the game's own units."""
 
     kind = "best-nash"
@@ -92,6 +86,15 @@ class BestProblem(Problem[_State, _Pair]):
     @classmethod
     def from_definition(cls, definition: Mapping[str, Any]) -> Self:
         return cls(Game(**definition["game"]), definition["criterion"])
+
+    def adjust_options(self, given: dict[str, Any]) -> dict[str, Any]:
+        for name, default in (("keep", 1), ("incumbent", None)):
+            if given.get(name, default) != default:
+                raise InputError(f"best_equilibrium does not take {name}.")
+        return given
+
+    def present(self, solution: _Pair) -> list[Equilibrium]:
+        return [self.equilibrium(solution)]
 
     def conclude(self, result: Result[_Pair]) -> BestEquilibrium:
         best = None if result.solution is None else self.equilibrium(result.solution)

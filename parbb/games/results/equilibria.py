@@ -13,36 +13,29 @@ from parbb.games.results.blocks import Block, PlainVertex
 from parbb.games.results.equilibrium import Equilibrium, Mix
 from parbb.notebook import html_table
 from parbb.numbers import short_text
-from parbb.search.result import Result, Status
+from parbb.search.outcome import Outcome
+from parbb.search.result import Result
 
 _BATCH = 2048
 
 
-class Equilibria(Sequence[Equilibrium]):
+class Equilibria(Outcome, Sequence[Equilibrium]):
     """The extreme equilibria, in an order that depends on the game alone.
 
     Smaller supports of the row player come first. Each equilibrium is built when it is asked for.
     Unless the result is `complete` there may be others, which may also join its components.
     """
 
-    def __init__(self, game: Game, search: Result[Block], limit: int | None = None) -> None:
+    def __init__(self, game: Game, search: Result[Block]) -> None:
+        super().__init__(search)
         self.game = game
-        self.search = search
-        """The engine's own result, with the history of the run."""
-        self.nodes, self.seconds, self.counts = search.nodes, search.seconds, search.counts
-        total = search.solutions.total
-        self._length = total if limit is None else min(total, limit)
-        self.status: Status = search.status if self._length == total else "solution_limit"
+        """The game that was solved."""
+        self._length = total = search.solutions.total
         if self.complete and self.index_sum not in (None, 1):
             raise ParbbError(
                 f"The indices of the {total:,} equilibria sum to {self.index_sum}, not to +1, so "
                 "this result is wrong. That is a bug in parbb: please report it with the game."
             )
-
-    @property
-    def complete(self) -> bool:
-        """Whether these are proved to be all."""
-        return self.status == "complete"
 
     @cached_property
     def index_sum(self) -> int | None:

@@ -31,7 +31,7 @@ def edges_of(blocks: Solutions[Block], shape: tuple[int, int], limit: int | None
     offset = np.arange(len(block)) - _starts(sizes)[block]
     x = _numbered(xs, shape[0])[_starts(x_counts)[block] + offset // y_counts[block]]
     y = _numbered(ys, shape[1])[_starts(y_counts)[block] + offset % y_counts[block]]
-    order = np.lexsort((y, x))[:limit]
+    order = np.lexsort((y[:limit], x[:limit]))
     return Edges(x[order], y[order], block[order], offset[order])
 
 

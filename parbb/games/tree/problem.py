@@ -1,7 +1,7 @@
 """The label tree as a problem for the engine."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from functools import cached_property
 from time import perf_counter
@@ -13,7 +13,9 @@ from parbb.games.polytopes import Polytopes, polytopes_of
 from parbb.games.results import blocks
 from parbb.games.results.blocks import Block
 from parbb.games.results.equilibria import Equilibria
-from parbb.search.problem import Budget, Node, Problem, Report
+from parbb.games.results.equilibrium import Equilibrium, Mix
+from parbb.search.family import Family
+from parbb.search.problem import Budget, Node, Report
 from parbb.search.result import Result
 
 _SMALL_GAME = 64
@@ -28,7 +30,7 @@ class _Search(Protocol):
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Block]: ...
 
 
-class BaseGameProblem(Problem[Any, Block]):
+class BaseGameProblem(Family[Any, Block, Equilibria]):
     """What every method of listing equilibria shares: the game, and the form of the results."""
 
     goal = "enumerate"
@@ -50,8 +52,14 @@ class BaseGameProblem(Problem[Any, Block]):
     def from_definition(cls, definition: Mapping[str, Any]) -> Self:
         return cls(Game(**definition))
 
-    def conclude(self, result: Result[Block], limit: int | None = None) -> Equilibria:
-        return Equilibria(self.game, result, limit)
+    def present(self, solution: Block) -> Iterator[Equilibrium]:
+        columns = [Mix(self.game, 1, y) for y in solution.ys]
+        for x in solution.xs:
+            row = Mix(self.game, 0, x)
+            yield from (Equilibrium(row, column, solution.sign or None) for column in columns)
+
+    def conclude(self, result: Result[Block]) -> Equilibria:
+        return Equilibria(self.game, result)
 
     def to_columns(self, solutions: Sequence[Block]) -> Mapping[str, Any]:
         return blocks.to_columns(solutions)

@@ -3,15 +3,13 @@
 from dataclasses import asdict
 from functools import cached_property
 from math import inf, isfinite
-from typing import TYPE_CHECKING, Any, ClassVar, Unpack
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from parbb.errors import InputError
 from parbb.models.program import FEASIBILITY, Floats, Program
 from parbb.models.settings import Settings
-from parbb.search.options import SearchOptions
-from parbb.search.problem import Budget, Node, Problem, Report
-from parbb.search.result import Result
-from parbb.search.run import run
+from parbb.search.family import Family
+from parbb.search.problem import Budget, Node, Report
 
 if TYPE_CHECKING:
     from parbb.models.tree.heuristics import Heuristics
@@ -27,7 +25,7 @@ A record refers to the relaxation's variables, so any change to those needs a ne
 _CUTTING_ROUNDS = 500
 
 
-class ProgramProblem(Problem[State, Floats]):
+class ProgramProblem(Family[State, Floats, Any]):
     """Its solutions are points of the program."""
 
     kind: ClassVar[str | None] = "program"
@@ -56,6 +54,16 @@ class ProgramProblem(Problem[State, Floats]):
     def from_definition(cls, definition: dict[str, Any]) -> "ProgramProblem":
         program = Program.from_data(definition["program"])
         return ProgramProblem(program, Settings(**definition["settings"]))
+
+    def adjust_options(self, given: dict[str, Any]) -> dict[str, Any]:
+        if given.get("keep", 1) != 1:
+            raise InputError(
+                "keep does not apply to a model, whose second best point need not exist."
+            )
+        defaults: dict[str, Any] = {"relative_gap": 1e-6, "absolute_gap": 1e-9}
+        if self.settings.method == "cutting-plane":
+            defaults["node_limit"] = _CUTTING_ROUNDS  # it may stall for ever
+        return defaults | given
 
     def admits(self, point: Floats) -> bool:
         """The last word on every solution. A node whose optimum is refused is split further."""
@@ -119,14 +127,3 @@ class ProgramProblem(Problem[State, Floats]):
         solver.counts.clear()
         solver.counts.update(lps=0, pivots=0, cuts=0, fixings=0)
         return solver, heuristics
-
-
-def search(problem: ProgramProblem, **options: Unpack[SearchOptions]) -> Result[Floats]:
-    """Run the engine with this family's defaults."""
-    given: Any = {name: value for name, value in options.items() if value is not None}
-    if given.get("keep", 1) != 1:
-        raise InputError("keep does not apply to a model, whose second best point need not exist.")
-    defaults: dict[str, Any] = {"relative_gap": 1e-6, "absolute_gap": 1e-9}
-    if problem.settings.method == "cutting-plane":
-        defaults["node_limit"] = _CUTTING_ROUNDS  # it may stall for ever
-    return run(problem, **{**defaults, **given})

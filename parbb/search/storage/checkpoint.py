@@ -110,7 +110,8 @@ class Checkpoint:
         self, ledger: Ledger, lent: list[Node[Any]], status: Status | None, seconds: float
     ) -> None:
         """Save all that `seconds` of this run have added. A full disk is only a warning."""
-        if self._last is not None and self._last.status in FINISHED:
+        last, unannounced = self._last, ledger.solution_count - ledger.announced
+        if last is not None and last.status in FINISHED and last.unannounced == unannounced:
             return
         try:
             self._write(ledger, lent, status, seconds)
@@ -187,6 +188,7 @@ class Checkpoint:
             nodes=ledger.nodes,
             open_nodes=len(ledger.pool) + len(lent),
             solutions=ledger.solution_count,
+            unannounced=ledger.solution_count - ledger.announced,
             fraction=1.0 if status in FINISHED else min(float(ledger.closed), 1.0),
             objective=ledger.objective,
             bound=ledger.bound(min(map(ledger.pool.key, lent), default=math.inf)),
@@ -238,6 +240,8 @@ def _restored(saved: Saved, problem: Problem[Any, Any], settings: Settings) -> L
             ledger.accept(from_table(problem, table, manifest.layout))
     else:
         ledger.tables = saved.solution_tables(problem)
+        for found in ledger.solutions().found() if ledger.keys is not None else ():
+            ledger.is_new(found)
     if manifest.dropped_bound is not None:
         ledger.dropped_key = ledger.sign * manifest.dropped_bound
     gaps = {"relative_gap": manifest.relative_gap, "absolute_gap": manifest.absolute_gap}
@@ -249,6 +253,7 @@ def _restored(saved: Saved, problem: Problem[Any, Any], settings: Settings) -> L
             )
     ledger.nodes, ledger.closed = manifest.nodes, manifest.fraction
     ledger.solution_count, ledger.counts = manifest.solutions, dict(manifest.counts)
+    ledger.announced = manifest.solutions - manifest.unannounced
     for nodes in saved.nodes(problem):
         ledger.reopen(nodes)
     return ledger

@@ -36,6 +36,7 @@ class Manifest:
     nodes: int
     open_nodes: int
     solutions: int
+    unannounced: int
     fraction: float
     objective: float | None
     bound: float | None
@@ -59,9 +60,10 @@ class Manifest:
 _ENTRY = pa.struct({"name": pa.string(), "bytes": pa.int64(), "sha256": pa.string()})
 _NUMBERS = ("objective", "bound", "dropped_bound", "absolute_gap", "relative_gap")
 """Saved as text, because a double would round large integers and Fractions."""
+_INTEGERS = ("layout", "nodes", "open_nodes", "solutions", "unannounced", "keep")
 _VALUES = ("counts", "note")
 _TYPES = {
-    **dict.fromkeys(("layout", "nodes", "open_nodes", "solutions", "keep"), pa.int64()),
+    **dict.fromkeys(_INTEGERS, pa.int64()),
     **dict.fromkeys(("saved_at", "seconds", "fraction"), pa.float64()),
     "problem_file": _ENTRY,
     "nodes_file": _ENTRY,
@@ -100,6 +102,7 @@ def read_manifest(folder: Path) -> Manifest:
     if not is_intact:
         raise DamagedError(path, "this file is cut short, or has changed since it was saved")
     (saved,) = pa.ipc.open_file(pa.py_buffer(content)).read_all().to_pylist()
+    saved.setdefault("unannounced", 0)  # the first release had no such column
     row = {name: saved[name] for name in _SCHEMA.names}
     row |= {name: Reader(plain=True).read(row[name]) for name in (*_NUMBERS, *_VALUES)}
     row |= {name: Entry(**row[name]) for name in ("problem_file", "nodes_file")}

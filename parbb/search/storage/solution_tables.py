@@ -59,11 +59,6 @@ def from_table(
     return [Found(*each) for each in zip(solutions, objectives, counts, strict=True)]
 
 
-def total(table: pa.Table) -> int:
-    """How many solutions the rows stand for."""
-    return sum(sum(chunk.to_pylist()) for chunk in table[COUNT].chunks)
-
-
 def joined(tables: Sequence[pa.Table]) -> pa.Table:
     """One table, without copying. Column types that were inferred may differ, and are widened."""
     return pa.concat_tables(tables, promote_options="permissive")
