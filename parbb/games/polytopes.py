@@ -13,6 +13,7 @@ import numpy as np
 
 from parbb.games.game import Game
 from parbb.numbers import Exact, over_one_denominator
+from parbb.polyhedra.bounds.scaling import over_column_maxima
 from parbb.polyhedra.exact.dictionary import Face, whole_polytope
 from parbb.polyhedra.exact.digits import can_hold
 
@@ -30,9 +31,7 @@ class Polytope:
 
     @cached_property
     def scaled(self) -> np.ndarray:
-        """Each column over its largest entry, correctly rounded. The faces are the same, and no
-        variable can exceed 1."""
-        return (self.matrix / self.matrix.max(axis=0)).astype(float)
+        return over_column_maxima(self.matrix)
 
     def whole(self) -> Face:
         return whole_polytope(self.matrix, 1, self.replies, self.own, object)

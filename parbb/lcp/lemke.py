@@ -8,12 +8,10 @@ Pang and Stone, "The Linear Complementarity Problem"), so one solution decides m
 from typing import Any
 
 import numpy as np
-from flint import fmpz_mat
 
 from parbb.lcp.large_numbers import corner_slacks
 from parbb.lcp.polyhedron import Form
-from parbb.lcp.scaling import balanced
-from parbb.numbers import over_one_denominator
+from parbb.polyhedra.bounds.scaling import balanced
 from parbb.polyhedra.marks import NONBASIC, TIGHT
 
 _PIVOTS_A_PAIR = 50
@@ -30,35 +28,6 @@ def narrowed_root(form: Form) -> np.ndarray:
             marks[label ^ 1 if slack else label] |= TIGHT if slack else NONBASIC
         marks[form.artificial] |= NONBASIC
     return marks
-
-
-def is_monotone(form: Form) -> bool:
-    """Whether M + M' is proved positive semidefinite on the variables that are not fixed."""
-    moving, matrix = form.moving, np.array(form.lcp.M, object)
-    matrix = matrix[np.ix_(moving, moving)]
-    if not moving or min(matrix.diagonal()) < 0:
-        return False
-    entries = (matrix + matrix.T).ravel().tolist()
-    whole, _ = over_one_denominator(entries)
-    largest, order = max(map(abs, whole)) or 1, len(moving)
-    rounded = np.array([entry / largest for entry in whole]).reshape(order, order)
-    # Cholesky's method factors a matrix within this shift of the one given, so success is a proof.
-    shift = 4 * (order + 2) ** 2 * np.finfo(float).eps * np.eye(order)
-    if _has_cholesky_factor(rounded - shift):
-        return True
-    if not _has_cholesky_factor(rounded + shift):
-        return False
-    # The roots are real, so by Descartes's rule none is negative if the signs alternate.
-    coefficients = fmpz_mat(order, order, whole).charpoly().coeffs()
-    return all((-1) ** k * c >= 0 for k, c in enumerate(reversed(coefficients)))
-
-
-def _has_cholesky_factor(matrix: np.ndarray) -> bool:
-    try:
-        np.linalg.cholesky(matrix)
-    except np.linalg.LinAlgError:
-        return False
-    return True
 
 
 def first_solution(form: Form) -> tuple[list[Any], Any] | None:

@@ -16,8 +16,8 @@ import numpy as np
 from flint import fmpq, fmpz, fmpz_mat
 
 from parbb.lcp.definition import Lcp, Point
-from parbb.lcp.scaling import closure
 from parbb.numbers import number_text, over_one_denominator, parse_integer
+from parbb.polyhedra.bounds.scaling import closure
 from parbb.polyhedra.exact.dictionary import HEIGHT, WIDTH, Face, pivot, retire, whole_polytope
 from parbb.polyhedra.marks import TIGHT
 

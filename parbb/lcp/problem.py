@@ -10,7 +10,8 @@ from parbb.lcp.definition import Lcp
 from parbb.lcp.large_numbers import corner_leaf
 from parbb.lcp.lease import FEW_PAIRS, load, search_lease
 from parbb.lcp.leaves import Leaf
-from parbb.lcp.lemke import first_solution, is_monotone, narrowed_root
+from parbb.lcp.lemke import first_solution, narrowed_root
+from parbb.lcp.monotone import is_monotone
 from parbb.lcp.piece import Piece
 from parbb.lcp.polyhedron import Form
 from parbb.lcp.result import LcpSolutions, tight_labels

@@ -9,10 +9,11 @@ import numpy as np
 
 from parbb.errors import InputError
 from parbb.nonlinear.functions import Function, as_matrix, as_vector, require_finite
-from parbb.nonlinear.matrices import Matrix, Vector, dense, largest
+from parbb.nonlinear.matrices import Matrix, Vector, largest
 from parbb.nonlinear.monitor import Monitor
 from parbb.nonlinear.newton import Point
 from parbb.nonlinear.staged import MONOTONE
+from parbb.numbers import nearest_float
 
 _log = logging.getLogger(__name__)
 
@@ -47,9 +48,12 @@ class Verdict(NamedTuple):
     remark: str = ""
 
 
-def search_tree(monitor: Monitor[Point], pair: Any | None) -> Verdict | None:
+def search_tree(
+    monitor: Monitor[Point], pair: Any | None, lower: Any, upper: Any
+) -> Verdict | None:
     """Try the tree on `pair`, the user's own (M, q), or else on F if it behaves linearly.
 
+    The bounds are the user's own too, since a proof must not see them rounded.
     None means that the tree does not apply.
     """
     system, size = monitor.best.system, len(monitor.best.x)
@@ -68,16 +72,14 @@ def search_tree(monitor: Monitor[Point], pair: Any | None) -> Verdict | None:
     from parbb.lcp.solve import lcp_solutions  # slow to load, and most solves never need it
 
     found = lcp_solutions(
-        # As objects, so that Fractions and long integers reach the proof unrounded.
-        np.array(dense(linear[0]), dtype=object).reshape(size, size).tolist(),
-        np.array(linear[1], dtype=object).reshape(size).tolist(),
-        lower=system.box.lower,
-        upper=system.box.upper,
+        *linear,
+        lower=-np.inf if lower is None else lower,
+        upper=upper,
         solution_limit=1,
         time_limit=monitor.seconds_left(),
     )
     if found.pieces:
-        return _adopt(monitor, np.array(found.pieces[0].point, dtype=float))
+        return _adopt(monitor, np.array(list(map(nearest_float, found.pieces[0].point))))
     if not found.complete:
         return Verdict(found.status)
     if pair:
@@ -89,7 +91,8 @@ def search_tree(monitor: Monitor[Point], pair: Any | None) -> Verdict | None:
 def _adopt(monitor: Monitor[Point], x: Vector) -> Verdict:
     point = monitor.best.system.at(x)
     monitor.offer(point)
-    for polished in islice(MONOTONE.iterates(point, monitor.solves), _POLISHING_STEPS):
+    steps = _POLISHING_STEPS if point.merit < np.inf else 0
+    for polished in islice(MONOTONE.iterates(point, monitor.solves), steps):
         if not monitor.solves(monitor.best):
             monitor.offer(polished)
     if monitor.solves(monitor.best):

@@ -70,7 +70,7 @@ def solve_ncp(
         status, stage = _follow(monitor, _plan(start, method, rule, monitor.solves))
         remark = ""
         if method == "auto" and status in ("stalled", "iteration_limit"):
-            verdict = search_tree(monitor, None if callable(fun) else fun)
+            verdict = search_tree(monitor, None if callable(fun) else fun, lower, upper)
             if verdict:
                 (status, remark), stage = verdict, "tree"
         best = _within_bounds(monitor)

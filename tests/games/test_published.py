@@ -8,7 +8,7 @@ import pytest
 import parbb
 from parbb.games.generators import generate
 from parbb.games.published.problem import VARIANTS, PublishedGameProblem
-from parbb.games.published.relaxation import GameLp, Outcome
+from parbb.games.published.relaxation import GameLp, NodeAnswer
 from tests.games.brute_force import brute_force
 
 
@@ -45,7 +45,7 @@ def test_a_failed_lp_loses_nothing(monkeypatch):
 
     def failing(lp, choices, cost, basis):
         deep = np.count_nonzero(choices) == 2
-        return Outcome(False, None, basis) if deep else solve(lp, choices, cost, basis)
+        return NodeAnswer(False, None, basis) if deep else solve(lp, choices, cost, basis)
 
     monkeypatch.setattr(GameLp, "solve", failing)
     game = generate("random", 4, 3, seed=1, levels=3)

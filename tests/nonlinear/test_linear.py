@@ -50,6 +50,21 @@ def test_the_proof_sees_fractions_unrounded():
     assert result.status == "stalled" and "found a solution" in result.message
 
 
+def test_the_proof_sees_the_bounds_unrounded():
+    """x[0] is fixed, and the equation 3 x[0] = 1 holds only at a third exactly."""
+    third, M = Fraction(1, 3), [[0, 0, 0], [3, 0, 0], [0, 0, 1]]
+    box = {"lower": [third, None, 0], "upper": [third, None, None]}
+    result = solve_ncp((M, [0, -1, -1]), [0, 0, 0], **box, maxiter=0)
+    assert (result.status, result.method) == ("solved", "tree")
+
+
+def test_a_solution_beyond_floating_point_is_no_proof_of_none():
+    """The slope underflows to zero, and the solution overflows."""
+    result = solve_ncp(([[Fraction(1, 10**400)]], [-1]), [0], maxiter=5)
+    assert result.status == "stalled" and "found a solution" in result.message
+    assert np.isfinite(result.x).all()
+
+
 def test_a_function_that_is_linear_goes_to_the_tree():
     result = solve_ncp(lambda x: 2 * x - [1, -1], [5, 5], maxiter=0)
     assert (result.status, result.method, result.x.tolist()) == ("solved", "tree", [0.5, 0])

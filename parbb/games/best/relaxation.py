@@ -5,19 +5,17 @@ linear in z. The LP keeps only that x and y are the margins of z, and that no st
 more than its player's payoff. Each strategy's probability and regret form a pair.
 """
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from parbb.lp.linear_program import LinearProgram, NumericalError
+from parbb.polyhedra.bounds.duality import least_cost
+from parbb.polyhedra.bounds.scaling import shares
 
 OPEN, UNPLAYED, BEST_REPLY = range(3)
 """What a node has decided about a strategy. The rows come first, then the columns."""
-
-_ROUNDING = 1e-14
-"""Far above the relative error that one column brings to a bound."""
 
 
 class Relaxed(NamedTuple):
@@ -34,7 +32,7 @@ class Relaxation:
 
     def __init__(self, A: np.ndarray, B: np.ndarray, objective: np.ndarray) -> None:
         m, n = A.shape
-        A, B, objective = _shares(A), _shares(B), _shares(objective)
+        A, B, objective = shares(A), shares(B), shares(objective)
         eye = sparse.eye_array
         margins = sparse.vstack(
             [sparse.kron(eye(m), np.ones((1, n))), sparse.kron(np.ones((1, m)), eye(n))]
@@ -64,25 +62,12 @@ class Relaxation:
             found = self._lp.solve(basis=basis, cutoff=1e-7 - cutoff)
         except NumericalError:
             return Relaxed(1.0, np.zeros(marks.size), np.zeros(marks.size), b"", 0)
-        multipliers = found.reduced_costs[self._cost.size :]
+        proof = self._matrix, found.reduced_costs[self._cost.size :], *self._lp.bounds
         if found.status == "infeasible":
-            bound = -np.inf if self._least(multipliers, 0.0) > 0 else 1.0
+            bound = -np.inf if least_cost(0.0, *proof) > 0 else 1.0
         else:
-            bound = min(1.0, -self._least(multipliers, 1.0))
+            bound = min(1.0, -least_cost(self._cost, *proof))
         point = found.values * (found.status == "optimal")
         return Relaxed(
             bound, point[self._probabilities], point[self._regrets], found.basis, found.pivots
         )
-
-    def _least(self, multipliers: np.ndarray, weight: float) -> float:
-        """A lower bound on `weight` times the cost that holds for the exact payoffs too."""
-        factors = np.concatenate([weight * self._cost - multipliers @ self._matrix, multipliers])
-        lower, upper = self._lp.bounds
-        allowance = _ROUNDING * factors.size * (weight + np.abs(multipliers).sum())
-        return float(np.minimum(factors * lower, factors * upper).sum() - allowance)
-
-
-def _shares(payoffs: np.ndarray) -> np.ndarray:
-    """Exact payoffs, mapped onto [0, 1] and only then rounded."""
-    least = payoffs.min()
-    return ((payoffs - least) / (Fraction(payoffs.max() - least) or 1)).astype(np.float64)

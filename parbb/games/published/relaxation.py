@@ -4,24 +4,23 @@ Strategies are numbered rows first. The columns are the probabilities, then the 
 payoffs. The rows are each strategy's regret, the two sums of probabilities, then the hull cuts.
 """
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from parbb.games.game import Game, Matrix
+from parbb.games.game import Game
 from parbb.lp.engine import Engine
 from parbb.lp.form import AT_LOWER, BASIC, INFEASIBLE, OPTIMAL, Form
+from parbb.polyhedra.bounds.duality import least_cost
+from parbb.polyhedra.bounds.scaling import most_between, shares
 
 UNDECIDED, UNPLAYED, BEST_REPLY = range(3)
 
 _SMALL_GAME = 64
 """Up to this many cells, HiGHS finishes long before the dense engine could be compiled."""
-_PADDING = 1e-12
-"""Added to the bound on a regret, for the rounding of the payoffs."""
 
 
-class Outcome(NamedTuple):
+class NodeAnswer(NamedTuple):
     empty: bool
     """Proved: the node holds no equilibrium."""
     values: np.ndarray | None
@@ -36,7 +35,7 @@ class GameLp:
         m, n = game.shape
         self.strategies = size = m + n
         self._sides = slice(0, m), slice(m, size)
-        self._payoffs = _unit_scaled(game.A), _unit_scaled(game.B).T
+        self._payoffs = shares(np.array(game.A, object)), shares(np.array(game.B, object)).T
         self._hull_cuts, self._small = hull_cuts, m * n <= _SMALL_GAME
         self._matrix = matrix = np.zeros((size + 2 + size * hull_cuts, size + 2))
         for player, own in enumerate(self._sides):
@@ -58,7 +57,7 @@ class GameLp:
         height, width = self._matrix.shape
         return np.array([AT_LOWER] * width + [BASIC] * height, np.int8)
 
-    def solve(self, choices: np.ndarray, cost: np.ndarray, basis: np.ndarray) -> Outcome:
+    def solve(self, choices: np.ndarray, cost: np.ndarray, basis: np.ndarray) -> NodeAnswer:
         upper = self._upper.copy()
         upper[: self.strategies][choices == UNPLAYED] = 0.0
         upper[self.regrets][choices == BEST_REPLY] = 0.0
@@ -67,7 +66,7 @@ class GameLp:
         self._engine.set_cost(cost)
         answer = self._engine.solve(self._lower, upper, basis, np.inf, False)
         empty = answer.status == INFEASIBLE and self._contradicts(answer.multipliers, upper)
-        return Outcome(empty, answer.values if answer.status == OPTIMAL else None, answer.basis)
+        return NodeAnswer(empty, answer.values if answer.status == OPTIMAL else None, answer.basis)
 
     def _new_engine(self) -> Engine:
         from parbb.lp.dense import DenseEngine
@@ -83,7 +82,7 @@ class GameLp:
             replies = faced[choices[own] == BEST_REPLY]
             if replies.size:
                 best = replies.max(axis=1).min()
-                most[own] = np.maximum(best - faced.min(axis=1), 0.0) + _PADDING
+                most[own] = most_between(best, faced.min(axis=1))
         upper[-size:][most > 0] = most[most > 0]
         cuts = self._matrix[-size:]
         if (cuts.diagonal() != most).any():
@@ -91,19 +90,6 @@ class GameLp:
             self._engine = self._new_engine()
 
     def _contradicts(self, multipliers: np.ndarray, upper: np.ndarray) -> bool:
-        """Whether multipliers @ (matrix @ columns - rows) keeps one sign, rounding included.
-
-        No entry or bound is above 2, so each product and sum, and the rounding of the payoffs,
-        errs by a few units in the last place of the multipliers' sum.
-        """
-        factors = np.concatenate([multipliers @ self._matrix, -multipliers])
-        ends = factors * [np.maximum(self._lower, 0.0), np.minimum(upper, 2.0)]
-        error = 16 * len(factors) ** 2 * np.finfo(float).eps * np.abs(multipliers).sum()
-        margin = error + np.finfo(float).tiny
-        return bool(ends.min(axis=0).sum() > margin or ends.max(axis=0).sum() < -margin)
-
-
-def _unit_scaled(payoffs: Matrix) -> np.ndarray:
-    least, most = min(map(min, payoffs)), max(map(max, payoffs))
-    spread = Fraction(most - least or 1)
-    return np.array([[float((payoff - least) / spread) for payoff in row] for row in payoffs])
+        """Whether these multipliers, or their negatives, prove that no equilibrium is left."""
+        box = np.maximum(self._lower, 0.0), np.minimum(upper, 2.0)
+        return any(least_cost(0.0, self._matrix, y, *box) > 0 for y in (multipliers, -multipliers))

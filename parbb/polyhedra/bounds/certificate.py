@@ -9,23 +9,56 @@ and 0 <= z <= upper bounds the right side from below. The constant and the resid
 the polytope's own data, so the proof holds however wrong the dictionary that proposed u.
 """
 
+from typing import NamedTuple
+
 from parbb.jit.cache import kernel
 from parbb.jit.vectors import DOUBLES, Pointer, load, minimum, total, zeros
-from parbb.polyhedra.floating.dictionary import END, LIVE, Dictionary, lanes_between
 
 _TWO_ROUNDINGS = 2.0**-52
 
 
+class RoundedPolytope(NamedTuple):
+    """{z >= 0, matrix z <= limits}, as `scaling` rounds it: no entry and no z exceeds 1."""
+
+    matrix: Pointer
+    limits: Pointer
+    inequality: Pointer
+    """For each label: its row of the matrix, or -1 - its variable."""
+    variables: int
+    stride: int
+
+
+class RoundedFace(NamedTuple):
+    """All that a certificate believes about a face, and its scratch. It never reads a table."""
+
+    polytope: RoundedPolytope
+    columns: Pointer
+    """Labels, from 1 to `end`. Those before `live` are tight on the whole face."""
+    live: int
+    end: int
+    upper: Pointer
+    """For each variable: 0 if it is zero on the whole face, else 1."""
+    ramp: Pointer
+    """0 at negative indices and 1 from there on."""
+    multipliers: Pointer
+    inequalities: Pointer
+
+
 @kernel(strict=True, allocates=False, inner=True)
 def is_never_tight(
-    face: Dictionary, label: int, proposed: Pointer, others: Pointer, on_others: Pointer, count: int
+    face: RoundedFace,
+    label: int,
+    proposed: Pointer,
+    others: Pointer,
+    on_others: Pointer,
+    count: int,
 ) -> bool:
     """Try one multiplier for each column, and then one for each of `count` other labels.
 
     False means only that they prove nothing.
     """
-    polytope, multipliers, inequalities = face.polytope, face.scratch, face.terms
-    variables, live, end = polytope.variables, face.size[LIVE], face.size[END]
+    polytope, multipliers, inequalities = face.polytope, face.multipliers, face.inequalities
+    variables, live, end = polytope.variables, face.live, face.end
     own = polytope.inequality[label]
     # Every candidate is written down, and kept by counting it, which leaves no branch to guess.
     inequalities[0], multipliers[0], terms = own, 1.0, int(own >= 0)
@@ -44,12 +77,14 @@ def is_never_tight(
         inequalities[t] *= polytope.stride
     losses, variable = zeros(multipliers), max(-1 - own, -1)
     for i in range(0, variables, DOUBLES):
-        residual = lanes_between(face, variable, variable + 1, i)
+        residual = load(face.ramp, i - variable) - load(face.ramp, i - variable - 1)
         for t in range(terms):
             residual -= multipliers[t] * load(polytope.matrix, inequalities[t] + i)
         losses += minimum(residual, 0.0) * load(face.upper, i)
     # The data lie in [-1, 1] and were rounded once. So the constant and each residual are off by
-    # at most (terms + 1) roundings of `size`, and adding them up costs one more each. The bound
-    # is doubled to cover second-order terms and its own rounding. A NaN fails the comparison.
+    # at most (terms + 1) roundings of `size`. Adding up the losses costs one more each, as they
+    # have one sign and pass only if they stay below `size`. The bound is doubled to cover
+    # second-order terms, underflow and its own rounding. No sum outgrows `size`, so after a NaN
+    # or an overflow, which `minimum` would hide, the bound is not finite and the test fails.
     error = (variables + 2) * (terms + 3) * _TWO_ROUNDINGS * size
     return constant + total(losses) > error

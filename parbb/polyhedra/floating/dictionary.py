@@ -24,6 +24,7 @@ from parbb.jit.vectors import (
     zeros,
 )
 from parbb.lp.kernels import inlined, inner
+from parbb.polyhedra.bounds.certificate import RoundedFace, RoundedPolytope
 
 HEIGHT, LIVE, END = range(3)
 GONE = -(2**30)
@@ -36,17 +37,6 @@ SKETCHED = 8
 
 _FAR = 1e30
 """The constant of a row that is not in use, so that it never blocks."""
-
-
-class Polytope(NamedTuple):
-    """The data that certificates are checked against."""
-
-    matrix: Pointer
-    limits: Pointer
-    inequality: Pointer
-    """For each label: its row of the matrix, or -1 - its variable."""
-    variables: int
-    stride: int
 
 
 class Dictionary(NamedTuple):
@@ -72,7 +62,7 @@ class Dictionary(NamedTuple):
     """Scratch for integers, one for each label."""
     ramp: Pointer
     """0 at negative indices and 1 from there on. Masks are loaded from it."""
-    polytope: Polytope
+    polytope: RoundedPolytope
 
 
 class Dictionaries(NamedTuple):
@@ -144,7 +134,7 @@ def dictionary_at(memory: Dictionaries, number: int) -> Dictionary:
     size = offset(pointer(memory.books), number * memory.books.shape[1])
     rows = offset(size, 3 + len(memory.inequality))
     variables = len(memory.inequality) - height
-    polytope = Polytope(
+    polytope = RoundedPolytope(
         pointer(memory.matrix), pointer(memory.limits), pointer(memory.inequality), variables, wide
     )
     return Dictionary(
@@ -160,6 +150,14 @@ def dictionary_at(memory: Dictionaries, number: int) -> Dictionary:
         pointer(memory.terms),
         offset(pointer(memory.ramp), len(memory.ramp) // 2),
         polytope,
+    )
+
+
+@inlined
+def rounded_face(face: Dictionary) -> RoundedFace:
+    live, end = face.size[LIVE], face.size[END]
+    return RoundedFace(
+        face.polytope, face.columns, live, end, face.upper, face.ramp, face.scratch, face.terms
     )
 
 

@@ -33,7 +33,14 @@ from parbb.jit.vectors import (
 from parbb.lp.kernels import inlined, inner, word
 from parbb.polyhedra.bounds.certificate import is_never_tight
 from parbb.polyhedra.floating.centre import SPREAD, Centre, line
-from parbb.polyhedra.floating.dictionary import END, HEIGHT, LIVE, Dictionary, spare_scratch
+from parbb.polyhedra.floating.dictionary import (
+    END,
+    HEIGHT,
+    LIVE,
+    Dictionary,
+    rounded_face,
+    spare_scratch,
+)
 
 _MOST_PIVOTS = 24
 _EASY = 0.5
@@ -185,7 +192,7 @@ def _is_proof(scout: _Scout, face: Dictionary, centre: Centre, label: int, pinne
             entries = gather(offset(part, face.place[scout.columns[each]]), face.stride)
             row += on_others[each] * entries
         store(proposed, j, row)
-    return is_never_tight(face, label, proposed, scout.columns, on_others, count)
+    return is_never_tight(rounded_face(face), label, proposed, scout.columns, on_others, count)
 
 
 @inner

@@ -31,6 +31,7 @@ from parbb.polyhedra.floating.dictionary import (
     Dictionary,
     blocking_row,
     lanes_between,
+    rounded_face,
     spare_scratch,
     swap_labels,
 )
@@ -154,7 +155,7 @@ def reach(face: Dictionary, label: int) -> tuple[int, int]:
             r = _sketch_pivot(face, sketch, made, c, target_row) if c else -1
             if r < 0:
                 proved = is_never_tight(
-                    face, label, sketch.target, face.rows, sketch.target, word(0)
+                    rounded_face(face), label, sketch.target, face.rows, sketch.target, word(0)
                 )
                 _discard(face, sketch, made)
                 return NEVER if proved else UNSURE, pivots + made
