@@ -15,7 +15,8 @@ from pathlib import Path
 import parbb
 from examples.maximum_collection import MaximumCollection
 from parbb.games.generators import generate
-from parbb.models.generators import knapsack
+from parbb.lcp.generators import generate as generate_lcp
+from parbb.models.generators import bilevel, knapsack, tajima, yu
 from parbb.search.storage.manifest import FORMAT
 
 FOLDER = Path(__file__).with_name("checkpoints")
@@ -37,6 +38,18 @@ def _pieces(result):
     return sorted(sorted(list(map(str, x)) for x in piece.vertices) for piece in result.pieces)
 
 
+def _objective(result):
+    return f"{result.objective:.4g}"
+
+
+def _large_game(size, **levels):
+    return partial(parbb.equilibria, generate("random", size, seed=1, **levels)), _equilibria
+
+
+def _large_lcp(kind, order):
+    return partial(parbb.lcp_solutions, **generate_lcp(kind, order, seed=1)), _pieces
+
+
 CASES = {
     "own": (partial(parbb.solve, OWN_PROBLEM, keep=3), lambda result: list(result.objectives)),
     "nash": (partial(parbb.equilibria, _GAME), _equilibria),
@@ -47,7 +60,15 @@ CASES = {
     ),
     "lcp": (partial(parbb.lcp_solutions, *_LCP), _pieces),
     "lcp-takagi": (partial(parbb.lcp_solutions, *_LCP, method="takagi2"), _pieces),
-    "model": (partial(parbb.solve, knapsack(15)), lambda result: f"{result.objective:.4g}"),
+    "model": (partial(parbb.solve, knapsack(15)), _objective),
+    # The kernels leave hints in a node that the interpreter does not.
+    "nash-compiled": _large_game(13),
+    "nash-compiled-ties": _large_game(12, levels=5),
+    "lcp-compiled": _large_lcp("crowding", 13),
+    "lcp-compiled-ties": _large_lcp("ties", 13),
+    "model-pairs": (partial(parbb.solve, yu(50, seed=2)), _objective),
+    "model-mixed-pairs": (partial(parbb.solve, tajima(8)), _objective),
+    "model-follower": (partial(parbb.solve, bilevel(10, seed=1)), _objective),
 }
 """For each kind, the call that searches and the part of its result that must stay the same."""
 
