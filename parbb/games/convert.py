@@ -3,20 +3,19 @@
 Foreign types are recognised by their attributes, so none of their libraries is imported.
 """
 
-import os
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from parbb.arrays.exact import Parser, exact_entries, items
 from parbb.errors import InputError
 from parbb.games.game import Game
-from parbb.numbers import Exact, NumberError, exact_number, parse_number, quoted
+from parbb.numbers import Exact, parse_number, quoted
 
 MAX_CELLS = 10_000_000
 
 Rows = tuple[tuple[Exact, ...], ...]
 Names = tuple[str, ...]
-Parser = Callable[[str], Exact]
 
 
 @dataclass(frozen=True)
@@ -53,14 +52,16 @@ def as_game(A: Any, B: Any = None, *, zero_sum: bool = False) -> Game:
 
 def as_payoffs(matrix: Any, origin: str, parse: Parser = parse_number) -> Payoffs:
     """One exact matrix. `origin` names it in messages, and `parse` reads entries that are text."""
-    if hasattr(matrix, "iloc") and hasattr(matrix, "columns"):
-        return _from_frame(matrix, origin)
     if len(getattr(matrix, "shape", ())) == 2:
         check_size(matrix.shape[0], matrix.shape[1], origin)
-    rows = [_items(row, f"{origin}[{i}]") for i, row in enumerate(_items(matrix, origin))]
+    rows = [items(row, f"{origin}[{i}]") for i, row in enumerate(items(matrix, origin))]
     check_size(len(rows), len(rows[0]) if rows else 0, origin)
-    exact = (_exact_row(row, len(rows[0]), origin, i, parse) for i, row in enumerate(rows))
-    return Payoffs(origin, tuple(exact))
+    for i, row in enumerate(rows):
+        if len(row) != (width := len(rows[0])):
+            raise InputError(f"{origin}[{i}] has length {len(row)} where {origin}[0] has {width}.")
+    exact = tuple(exact_entries(row, f"{origin}[{i}]", parse) for i, row in enumerate(rows))
+    labels = map(_labels, (matrix.index, matrix.columns)) if _is_frame(matrix) else ()
+    return Payoffs(origin, exact, *labels)
 
 
 def paired(first: Payoffs, second: Payoffs) -> Game:
@@ -127,55 +128,8 @@ def negated(rows: Rows) -> Rows:
     return tuple(tuple(-value for value in row) for row in rows)
 
 
-def _items(values: Any, origin: str) -> Sequence[Any]:
-    if type(values) in (list, tuple):
-        return values
-    if isinstance(values, str | os.PathLike):
-        raise InputError(
-            f"{origin} is the text {quoted(str(values))}, where a list is needed. "
-            "A matrix is a list of rows, and parbb.read_game reads a file."
-        )
-    if hasattr(values, "toarray"):
-        values = values.toarray()
-    if getattr(values, "ndim", 0) and hasattr(values, "tolist"):
-        # tolist() would widen a float32 to a double, whose shortest form is another number.
-        dtype = getattr(values, "dtype", None)
-        if getattr(dtype, "kind", "") == "f" and getattr(dtype, "itemsize", 8) != 8:
-            values = values.astype(str)
-        return values.tolist()
-    if hasattr(values, "tolist") and len(getattr(values, "shape", ())) == 2:
-        return values.tolist()
-    if getattr(values, "ndim", 1) == 0:
-        values = values.item()
-    if isinstance(values, Mapping | Set | bytes | str) or not isinstance(values, Iterable):
-        raise InputError(
-            f"{origin} is {quoted(str(values))}, where a list is needed. "
-            "A matrix is a list of rows, such as [[3, 0], [5, 1]]."
-        )
-    return list(values)
-
-
-def _exact_row(
-    row: Sequence[Any], width: int, origin: str, i: int, parse: Parser
-) -> tuple[Exact, ...]:
-    if len(row) != width:
-        raise InputError(f"{origin}[{i}] has length {len(row)} where {origin}[0] has {width}.")
-    exact: list[Exact] = []
-    try:
-        for value in row:
-            kind = type(value)
-            exact.append(value if kind is int else (parse if kind is str else exact_number)(value))
-    except NumberError as error:
-        raise InputError(f"{origin}[{i}][{len(exact)}]: {error}.") from None
-    return tuple(exact)
-
-
-def _from_frame(frame: Any, origin: str) -> Payoffs:
-    check_size(len(frame), len(frame.columns), origin)
-    # Column by column, since a frame of mixed types would turn its large integers into floats.
-    columns = [_items(frame.iloc[:, j], origin) for j in range(frame.shape[1])]
-    rows = as_payoffs(list(zip(*columns, strict=True)), origin).rows
-    return Payoffs(origin, rows, _labels(frame.index), _labels(frame.columns))
+def _is_frame(table: Any) -> bool:
+    return hasattr(table, "iloc") and hasattr(table, "columns")
 
 
 def _labels(index: Any) -> Names | None:
@@ -201,12 +155,12 @@ def _matching_order(first: Payoffs, second: Payoffs, side: str) -> list[int] | N
 def _from_pairs(table: Any) -> Game:
     """A table whose cells hold both payoffs."""
     advice = "Pass both matrices, as in equilibria(A, B), or one with zero_sum=True."
-    if hasattr(table, "iloc") and hasattr(table, "columns"):
+    if _is_frame(table):
         matrices = (table.map(lambda cell, k=k: _pair(cell, advice)[k]) for k in (0, 1))
         return as_game(*matrices)
     if len(getattr(table, "shape", ())) == 2 and getattr(table, "dtype", None) != "O":
         raise InputError(f"The column player's payoffs are missing. {advice}")
-    rows = [_items(row, f"A[{i}]") for i, row in enumerate(_items(table, "A"))]
+    rows = [items(row, f"A[{i}]") for i, row in enumerate(items(table, "A"))]
     pairs = [[_pair(cell, advice) for cell in row] for row in rows]
     if len(rows) == 2 and not all(type(r) is list and r and type(r[0]) is tuple for r in rows):
         raise InputError(f"This could be [A, B] or a table of payoff pairs. {advice}")

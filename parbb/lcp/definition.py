@@ -1,12 +1,13 @@
 """A linear mixed complementarity problem, and how a caller's arrays become one."""
 
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from parbb.arrays.exact import exact_entries, is_scalar, items
 from parbb.errors import InputError
-from parbb.numbers import Exact, NumberError, exact_number, plain_signs, quoted, short_text
+from parbb.numbers import Exact, plain_signs, short_text
 
 MAX_ORDER = 2000
 
@@ -49,7 +50,7 @@ def as_lcp(M: Any, q: Any, lower: Any = None, upper: Any = None, names: Any = No
 
 
 def exact_vector(values: Any, name: str, order: int) -> Point:
-    return tuple(_entry(value, name, i) for i, value in enumerate(_vector(values, name, order)))
+    return exact_entries(_vector(values, name, order), name)
 
 
 def check_order(order: int) -> None:
@@ -60,24 +61,10 @@ def check_order(order: int) -> None:
         )
 
 
-def _is_scalar(value: Any) -> bool:
-    return isinstance(value, str) or getattr(value, "shape", None) == () or not _is_sized(value)
-
-
-def _is_sized(value: Any) -> bool:
-    return hasattr(value, "__len__")
-
-
-def _items(values: Any, name: str) -> list[Any]:
-    if _is_scalar(values) or isinstance(values, Mapping | Set | bytes):
-        given = "missing" if values is None else quoted(str(values))
-        raise InputError(f"{name} is {given}, where a list or an array is needed.")
-    check_order(max(getattr(values, "shape", None) or [len(values)]))
-    for conversion in ("toarray", "to_numpy"):
-        if hasattr(values, conversion):
-            values = getattr(values, conversion)()
-    # A row of np.matrix is a matrix again, and tolist() would lengthen a float32's decimals.
-    return list(getattr(values, "A", values))
+def _items(values: Any, name: str) -> Sequence[Any]:
+    if not is_scalar(values):
+        check_order(max(getattr(values, "shape", None) or [len(values)]))
+    return items(values, name)
 
 
 def _row(row: Any, i: int, order: int) -> Point:
@@ -90,12 +77,12 @@ def _row(row: Any, i: int, order: int) -> Point:
     return exact_vector(entries, f"M[{i}]", order)
 
 
-def _vector(values: Any, name: str, order: int) -> list[Any]:
+def _vector(values: Any, name: str, order: int) -> Sequence[Any]:
     """The entries of a vector, which may come as one row or one column."""
     entries = _items(values, name)
-    if len(entries) == 1 and not _is_scalar(entries[0]):
+    if len(entries) == 1 and not is_scalar(entries[0]):
         entries = _items(entries[0], name)
-    elif entries and all(not _is_scalar(entry) and len(entry) == 1 for entry in entries):
+    elif entries and all(not is_scalar(entry) and len(entry) == 1 for entry in entries):
         entries = [_items(entry, name)[0] for entry in entries]
     if len(entries) != order:
         raise InputError(
@@ -105,25 +92,16 @@ def _vector(values: Any, name: str, order: int) -> list[Any]:
     return entries
 
 
-def _entry(value: Any, name: str, i: int) -> Exact:
-    try:
-        return exact_number(value)
-    except NumberError as error:
-        raise InputError(f"{name}[{i}]: {error}. Replace it with one.") from None
-
-
 def _bounds(values: Any, name: str, order: int, side: int) -> tuple[Exact | None, ...]:
-    entries = [values] * order if _is_scalar(values) else _vector(values, name, order)
-    bounds: list[Exact | None] = []
-    for i, value in enumerate(entries):
-        infinity = side if value is None else _infinite_sign(value)
-        if infinity == -side:
-            raise InputError(
-                f"{name}[{i}] is {-side * math.inf}, which leaves no room for the variable. "
-                f"For no bound, write {side * math.inf}."
-            )
-        bounds.append(None if infinity else _entry(value, name, i))
-    return tuple(bounds)
+    entries = [values] * order if is_scalar(values) else _vector(values, name, order)
+    signs = [side if value is None else _infinite_sign(value) for value in entries]
+    if -side in signs:
+        raise InputError(
+            f"{name}[{signs.index(-side)}] is {-side * math.inf}, which leaves no room for the "
+            f"variable. For no bound, write {side * math.inf}."
+        )
+    exact = exact_entries([0 if s else x for s, x in zip(signs, entries, strict=True)], name)
+    return tuple(None if sign else bound for sign, bound in zip(signs, exact, strict=True))
 
 
 def _infinite_sign(value: Any) -> int:

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from parbb.nonlinear.functions import Function, as_matrix, differences, tame
+from parbb.arrays.floats import float_matrix
+from parbb.nonlinear.functions import Function, differences, tame
 from parbb.nonlinear.matrices import Matrix, Vector, largest
 
 
@@ -64,7 +65,7 @@ class Site:
         constraints, size = self.problem.constraints, len(self.x)
         if self.problem.hessian:
             given = self.problem.hessian(self.x.copy(), multipliers.copy(), *constraints.args)
-            return as_matrix(given, "constraints_hess(x, u)", (size, size))
+            return float_matrix(given, "constraints_hess(x, u)", (size, size))
 
         def weighted_gradient(x: Vector) -> Vector:
             value = constraints(x)

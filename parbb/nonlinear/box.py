@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from parbb.errors import InputError
-from parbb.nonlinear.functions import as_floats, as_vector
+from parbb.arrays.floats import float_bounds
 from parbb.nonlinear.matrices import Matrix, Vector, add_diagonal, largest, scale_rows
 
 
@@ -24,15 +23,7 @@ class Box:
 
     @classmethod
     def checked(cls, lower: Any, upper: Any, size: int) -> "Box":
-        low, high = _bound(lower, "lower", size, -np.inf), _bound(upper, "upper", size, np.inf)
-        empty = ~(low <= high) | (low == np.inf) | (high == -np.inf)
-        if empty.any():
-            index = int(empty.argmax())
-            raise InputError(
-                f"No value of x[{index}] lies between lower = {low[index]} "
-                f"and upper = {high[index]}."
-            )
-        return cls(low, high)
+        return cls(*float_bounds("", lower, upper, size))
 
     def project(self, x: Vector) -> Vector:
         return np.clip(x, self.lower, self.upper)
@@ -63,13 +54,6 @@ class Box:
         outer = _slopes(above, capped, direction, inner.first * direction + inner.second * change)
         scaled = scale_rows(outer.second * inner.second, jacobian)
         return add_diagonal(scaled, outer.first + outer.second * inner.first)
-
-
-def _bound(value: Any, name: str, size: int, absent: float) -> Vector:
-    if isinstance(value, list | tuple):
-        value = [absent if entry is None else entry for entry in value]
-    bound = as_floats(absent if value is None else value, name)
-    return np.full(size, bound) if bound.ndim == 0 else as_vector(bound, name, size)
 
 
 def _fischer(a: Vector, b: Vector) -> Vector:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from parbb.arrays.floats import finite, float_matrix, float_vector
 from parbb.errors import InputError
 from parbb.nonlinear.matrices import Matrix, Vector
 
@@ -16,62 +17,19 @@ _STEEPEST = 1e8
 _EPSILON = float(np.finfo(float).eps)
 
 
-def as_floats(value: Any, name: str) -> Vector:
-    """A private copy, since a function may fill and return the same array at every call."""
-    try:
-        if value is None:
-            raise TypeError("it is None")
-        if np.iscomplexobj(value):
-            return np.where(np.imag(value) == 0, np.real(value), np.nan)
-        return np.array(value, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be an array of real numbers: {error}.") from None
-
-
-def as_vector(value: Any, name: str, size: int | None = None) -> Vector:
-    vector = np.atleast_1d(as_floats(value, name))
-    if vector.ndim != 1 or size not in (None, len(vector)):
-        wanted = "a vector" if size is None else f"shape ({size},)"
-        raise InputError(f"{name} has shape {vector.shape} where {wanted} is needed.")
-    return vector
-
-
-def as_matrix(value: Any, name: str, shape: tuple[int, int]) -> Matrix:
-    if sparse.issparse(value):
-        matrix = sparse.csr_array(value, dtype=float, copy=True)
-    else:
-        matrix = np.atleast_2d(as_floats(value, name))
-    if matrix.shape != shape:
-        raise InputError(f"{name} has shape {matrix.shape} where shape {shape} is needed.")
-    return matrix
-
-
 def as_start(x0: Any) -> Vector:
-    start = as_vector(x0, "x0")
+    start = finite(float_vector(x0, "x0"), "x0")
     if not len(start):
         raise InputError("x0 is empty. Give one starting value for each variable.")
-    require_finite(start, "x0")
     return start
-
-
-def require_finite(matrix: Matrix, name: str, advice: str = "") -> None:
-    entries = _entries(matrix)
-    if not np.isfinite(entries).all():
-        first = tuple(np.argwhere(~np.isfinite(entries))[0])
-        place = " has an entry that" if sparse.issparse(matrix) else str(list(map(int, first)))
-        raise InputError(f"{name}{place} is {entries[first]}, not a finite number.{advice}")
 
 
 def tame(matrix: Matrix) -> Matrix:
     """Replace undefined slopes in place. They only steer: residuals come from values alone."""
-    entries = _entries(matrix)
+    entries = matrix.data if sparse.issparse(matrix) else matrix
     if not np.isfinite(entries).all():
         np.nan_to_num(entries, copy=False, nan=0.0, posinf=_STEEPEST, neginf=-_STEEPEST)
     return matrix
-
-
-def _entries(matrix: Matrix) -> Vector:
-    return matrix.data if sparse.issparse(matrix) else matrix
 
 
 class Function:
@@ -96,8 +54,8 @@ class Function:
         self.evaluations, self.jacobians = 1, 0
 
         # An exception here is the user's to see: it tells a bug from the edge of the domain.
-        first = as_vector(fun(start.copy(), *self.args), f"{self._name}(x0)", size)
-        require_finite(first, f"{self._name}(x0)", " Start where the function is defined.")
+        first = float_vector(fun(start.copy(), *self.args), f"{self._name}(x0)", size)
+        finite(first, f"{self._name}(x0)", advice=" Start where the function is defined.")
         self.shape = (len(first), len(start))
         if jac is None and first.size * start.size > _MOST_DIFFERENCES:
             raise InputError(
@@ -105,8 +63,7 @@ class Function:
                 f"Pass {self._jac_name}, returning a SciPy sparse matrix."
             )
         if jac is not None and not callable(jac):
-            self._jac = as_matrix(jac, self._jac_name, self.shape)
-            require_finite(self._jac, self._jac_name)
+            self._jac = finite(float_matrix(jac, self._jac_name, self.shape), self._jac_name)
 
     @property
     def is_affine(self) -> bool:
@@ -119,7 +76,7 @@ class Function:
             value = self._fun(x.copy(), *self.args)
         except (ArithmeticError, ValueError):  # how `math.log` and its kin say NaN
             return np.full(self.shape[0], np.nan)
-        return as_vector(value, f"{self._name}(x)", self.shape[0])
+        return float_vector(value, f"{self._name}(x)", self.shape[0])
 
     def jacobian(self, x: Vector, value: Vector) -> Matrix:
         self.jacobians += 1
@@ -128,7 +85,7 @@ class Function:
         if not callable(self._jac):
             return self._jac
         matrix = self._jac(x.copy(), *self.args)
-        return tame(as_matrix(matrix, f"{self._jac_name}(x)", self.shape))
+        return tame(float_matrix(matrix, f"{self._jac_name}(x)", self.shape))
 
 
 def differences(

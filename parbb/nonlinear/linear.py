@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from parbb.arrays.floats import finite, float_matrix, float_vector
 from parbb.errors import InputError
-from parbb.nonlinear.functions import Function, as_matrix, as_vector, require_finite
+from parbb.nonlinear.functions import Function
 from parbb.nonlinear.matrices import Matrix, Vector, largest
 from parbb.nonlinear.monitor import Monitor
 from parbb.nonlinear.newton import Point
@@ -34,10 +35,8 @@ class Affine:
     def checked(cls, pair: Any, size: int) -> "Affine":
         if not isinstance(pair, tuple | list) or len(pair) != 2:
             raise InputError("fun must be a function, or the pair (M, q) for F(x) = M x + q.")
-        affine = cls(as_matrix(pair[0], "M", (size, size)), as_vector(pair[1], "q", size))
-        require_finite(affine.M, "M")
-        require_finite(affine.q, "q")
-        return affine
+        M, q = float_matrix(pair[0], "M", (size, size)), float_vector(pair[1], "q", size)
+        return cls(finite(M, "M"), finite(q, "q"))
 
     def __call__(self, x: Vector) -> Vector:
         return self.M @ x + self.q
@@ -72,7 +71,8 @@ def search_tree(
     from parbb.lcp.solve import lcp_solutions  # slow to load, and most solves never need it
 
     found = lcp_solutions(
-        *linear,
+        linear[0],
+        linear[1],
         lower=-np.inf if lower is None else lower,
         upper=upper,
         solution_limit=1,

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from parbb.arrays.floats import finite, float_matrix
 from parbb.errors import InputError
 from parbb.nonlinear.augmented import Estimate, Inequality, Site
 from parbb.nonlinear.conditions import complementarity_iterates
 from parbb.nonlinear.descent import UPDATES, Descent
-from parbb.nonlinear.functions import Function, as_matrix, as_start, require_finite
+from parbb.nonlinear.functions import Function, as_start
 from parbb.nonlinear.matrices import Vector
 from parbb.nonlinear.monitor import Callback, Monitor, require_choice, require_positive
 from parbb.nonlinear.multipliers import newton_iterates
@@ -124,6 +125,5 @@ def _descent(
     if step is not None:
         require_positive(step, "step")
     if scaling is not None:
-        scaling = as_matrix(scaling, "scaling", (len(x), len(x)))
-        require_finite(scaling, "scaling")
+        scaling = finite(float_matrix(scaling, "scaling", (len(x), len(x))), "scaling")
     return Descent(penalty, update, step, scaling)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from parbb.arrays.floats import float_vector
 from parbb.errors import InputError
 from parbb.notebook import html_table
 
@@ -66,14 +67,7 @@ class Network:
             raise InputError(f"The centroid {node!r} is on no link.")
 
     def _column(self, values: ArrayLike, name: str) -> NDArray[np.float64]:
-        count = len(self.links)
-        try:
-            column = np.array(values, dtype=float)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"{name} must hold numbers: {error}.") from None
-        if column.shape not in ((), (count,)):
-            raise InputError(f"{name} has shape {column.shape}, but there are {count} links.")
-        column = np.full(count, column)
+        column = float_vector(values, name, len(self.links), fill=True)
         self._refuse(~np.isfinite(column), f"its {name} is not a finite number")
         self._refuse(column < 0, f"its {name} is negative")
         column.flags.writeable = False

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from parbb.arrays.floats import float_vector
 from parbb.errors import InputError
 from parbb.traffic import kernels
 from parbb.traffic.kernels import Curves, Floats, Graph, Load, Pairs, Paths
@@ -38,7 +39,7 @@ class Roads:
         if self._users_costs is None:
             costs = load(self.curves, flows).cost
         else:
-            costs = self._checked(self._users_costs(flows.copy()))
+            costs = float_vector(self._users_costs(flows.copy()), "costs(flows)", self.count)
         # The ceiling leaves room to add costs up and to multiply them by flows.
         wrong = ~((costs >= 0) & (costs < 1e150) & (flows < 1e150))
         if wrong.any():
@@ -47,17 +48,6 @@ class Roads:
             raise InputError(
                 f"The link from {tail!r} to {head!r} costs {costs[link]:g} at a flow of "
                 f"{flows[link]:g}. Both must lie between 0 and 1e150."
-            )
-        return costs
-
-    def _checked(self, returned: ArrayLike) -> Floats:
-        try:
-            costs = np.array(returned, dtype=float)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"costs(flows) must return numbers: {error}.") from None
-        if costs.shape != (self.count,):
-            raise InputError(
-                f"costs(flows) has shape {costs.shape}, but there are {self.count} links."
             )
         return costs
 

@@ -137,7 +137,7 @@ def test_large_sparse_models_go_to_highs():
     ("call", "message"),
     [
         (lambda: LinearProgram([1], [[1, 2], [3]]), "all of one length"),
-        (lambda: LinearProgram([1, 2, 3], [[1, 2]]), "cost must be one number or a list of 2"),
+        (lambda: LinearProgram([1, 2, 3], [[1, 2]]), "where one number or a list of 2"),
         (lambda: LinearProgram([1, 2], [[1, np.nan]]), r"matrix\[0, 1\] is nan"),
         (lambda: LinearProgram([1], [[1]], lower=INF), r"lower\[0\] is inf"),
         (lambda: LinearProgram([1], [[1]], engine="glpk"), "engine must be"),

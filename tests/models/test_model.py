@@ -157,7 +157,7 @@ MISTAKES = {
     "method must be": lambda m, x, y: m.solve(method="big-m"),
     "no value for 'y'": lambda m, x, y: m.solve(start={"x": 1}),
     "start is not a solution": lambda m, x, y: m.solve(start={"x": 1, "y": 1}),
-    "M has the shape (1, 2)": lambda m, x, y: m.from_mpmcc([1], [], [[1, 2]], None, [0]),
+    "M has shape (1, 2)": lambda m, x, y: m.from_mpmcc([1], [], [[1, 2]], None, [0]),
     "q[0] is nan": lambda m, x, y: m.from_mpmcc([1], [], [[1]], None, [np.nan]),
 }
 

@@ -150,7 +150,7 @@ def test_an_unreachable_destination_is_named():
         ({"penalty": 1}, "belongs to the dual"),
         ({"penalty": 0, "method": "dual"}, "must be a positive"),
         ({"costs": np.sqrt, "method": "dual"}, "network's own costs"),
-        ({"costs": lambda flows: [1, 2]}, r"has shape \(2,\), but there are 1 links"),
+        ({"costs": lambda flows: [1, 2]}, r"has shape \(2,\), where a list of 1"),
         ({"costs": lambda flows: flows - 1}, "from 'a' to 'b' costs -1 at a flow of 0"),
     ],
 )
@@ -164,7 +164,7 @@ def test_bad_options_are_named(options, message):
     [
         ({"links": []}, "no links"),
         ({"links": ["abc"]}, "must be a pair of nodes, not 'abc'"),
-        ({"capacity": [1, 2, 3]}, r"capacity has shape \(3,\), but there are 2 links"),
+        ({"capacity": [1, 2, 3]}, r"capacity has shape \(3,\), where one number or a list of 2"),
         ({"capacity": [1, 0]}, "Link 1, from 'b' to 'c': its capacity is 0"),
         ({"b": [0, -1]}, "Link 1.* b is negative"),
         ({"power": np.nan}, "Link 0.* power is not a finite"),
