@@ -14,7 +14,7 @@ from scipy.optimize import root
 import parbb
 from benchmarks.ncp_problems import HELD_OUT, TAJIMA, Case
 from benchmarks.report import print_machine, print_table
-from parbb.nonlinear.box import Box
+from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.functions import Function
 from parbb.nonlinear.newton import System
 
@@ -23,7 +23,7 @@ SCIPY_METHODS = ("hybr", "lm")
 
 
 def scipy_root(case: Case, x0: np.ndarray, method: str) -> np.ndarray:
-    system = System(Function(case.fun, case.jac, x0), Box.checked(0, None, case.size))
+    system = System(Function(case.fun, case.jac, x0), Bounds.checked(0, None, case.size))
     with np.errstate(all="ignore"):
         return root(
             lambda x: system.at(x).equations,

@@ -11,7 +11,7 @@ from parbb.nonlinear.matrices import Matrix, Vector, add_diagonal, largest, scal
 
 
 @dataclass(frozen=True)
-class Box:
+class Bounds:
     """x solves the problem for F where min(x - lower, -min(upper - x, -F)) is zero.
 
     Writing Fischer and Burmeister's function for each `min` keeps the zeros, and makes the
@@ -22,7 +22,7 @@ class Box:
     upper: Vector
 
     @classmethod
-    def checked(cls, lower: Any, upper: Any, size: int) -> "Box":
+    def checked(cls, lower: Any, upper: Any, size: int) -> "Bounds":
         return cls(*float_bounds("", lower, upper, size))
 
     def project(self, x: Vector) -> Vector:

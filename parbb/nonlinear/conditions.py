@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from parbb.nonlinear.augmented import Estimate, Site
-from parbb.nonlinear.box import Box
+from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.functions import Function
 from parbb.nonlinear.matrices import Matrix, Vector, dense
 from parbb.nonlinear.newton import System
@@ -31,7 +31,7 @@ def complementarity_iterates(start: Estimate) -> Iterator[Estimate]:
         return np.block([[corner, dense(rows).T], [-dense(rows), np.zeros((count, count))]])
 
     both = np.concatenate([start.x, start.multipliers])
-    box = Box.checked(np.repeat([-np.inf, 0.0], [size, count]), None, size + count)
+    box = Bounds.checked(np.repeat([-np.inf, 0.0], [size, count]), None, size + count)
     first = System(Function(conditions, jacobian, both), box).at(both)
     for _, points in stages(first, "R1", lambda point: False):
         for point in points:

@@ -40,7 +40,7 @@ UPDATES: dict[str, Callable[[Site, Vector], Vector]] = {
 
 
 @dataclass(frozen=True)
-class Descent:
+class ItohDescent:
     penalty: float
     update: str
     step: float | None  # None asks for the step that minimises the norm of G H

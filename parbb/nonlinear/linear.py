@@ -25,14 +25,14 @@ _POLISHING_STEPS = 5
 
 
 @dataclass(frozen=True)
-class Affine:
+class AffineMap:
     """F(x) = M x + q."""
 
     M: Matrix
     q: Vector
 
     @classmethod
-    def checked(cls, pair: Any, size: int) -> "Affine":
+    def checked(cls, pair: Any, size: int) -> "AffineMap":
         if not isinstance(pair, tuple | list) or len(pair) != 2:
             raise InputError("fun must be a function, or the pair (M, q) for F(x) = M x + q.")
         M, q = float_matrix(pair[0], "M", (size, size)), float_vector(pair[1], "q", size)
@@ -104,7 +104,7 @@ def _probe(function: Function, witness: Point) -> tuple[Matrix, Vector] | None:
     """(M, q) through F's values at 0 and the unit vectors, if F agrees elsewhere."""
     size = len(witness.x)
     q = function(np.zeros(size))
-    affine = Affine(np.column_stack([function(unit) - q for unit in np.eye(size)]), q)
+    affine = AffineMap(np.column_stack([function(unit) - q for unit in np.eye(size)]), q)
     for x in (witness.x, *np.random.default_rng(0).uniform(-10, 10, (3, size))):
         magnitude = largest(np.abs(affine.M) @ np.abs(x) + np.abs(q))
         if not largest(function(x) - affine(x)) <= 1e-10 * magnitude < np.inf:

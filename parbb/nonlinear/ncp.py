@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from parbb.errors import InputError
-from parbb.nonlinear.box import Box
+from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.functions import Function, as_start
-from parbb.nonlinear.linear import Affine, search_tree
+from parbb.nonlinear.linear import AffineMap, search_tree
 from parbb.nonlinear.matrices import Vector
 from parbb.nonlinear.monitor import Callback, Monitor, require_choice
 from parbb.nonlinear.newton import Newton, Point, System, Test
@@ -61,7 +61,7 @@ def solve_ncp(
     require_choice(method, "method", ["auto", "newton", *VARIANTS])
     require_choice(rule, "rule", RULES)
     x = as_start(x0)
-    box = Box.checked(lower, upper, len(x))
+    box = Bounds.checked(lower, upper, len(x))
     x = box.project(x)
     # The line search expects trial points to overflow or to leave the domain.
     with np.errstate(all="ignore"):
@@ -90,7 +90,7 @@ def solve_ncp(
 def _function(fun: Any, jac: Any, x: Vector, args: Any) -> Function:
     if callable(fun):
         return Function(fun, jac, x, args=args, size=len(x))
-    affine = Affine.checked(fun, len(x))
+    affine = AffineMap.checked(fun, len(x))
     if jac is not None or not isinstance(args, tuple) or args:
         raise InputError("jac and args have no meaning when fun is the pair (M, q).")
     return Function(affine, affine.M, x)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from parbb.nonlinear.box import Box
+from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.functions import Function
 from parbb.nonlinear.matrices import Matrix, Vector, add_diagonal, norm, solve
 
@@ -17,7 +17,7 @@ class System:
     """The complementarity problem for F(x) + weight * (x - centre)."""
 
     function: Function
-    box: Box
+    box: Bounds
     weight: float = 0.0
     centre: Vector | float = 0.0
 

@@ -26,15 +26,15 @@ RULES: dict[str, Callable[[float, Point], float]] = {
 }
 
 
-class Variant(NamedTuple):
+class ProximalVariant(NamedTuple):
     error: Callable[[Point], float]
     calibrated: bool  # whether the tolerance is scaled so that the very first step meets it
 
 
 VARIANTS = {
-    "pp": Variant(lambda point: norm(point.equations), calibrated=False),
-    "pp2": Variant(lambda point: norm(point.equations), calibrated=True),
-    "pp3": Variant(lambda point: norm(point.gradient), calibrated=True),
+    "pp": ProximalVariant(lambda point: norm(point.equations), calibrated=False),
+    "pp2": ProximalVariant(lambda point: norm(point.equations), calibrated=True),
+    "pp3": ProximalVariant(lambda point: norm(point.gradient), calibrated=True),
 }
 
 

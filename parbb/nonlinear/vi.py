@@ -11,7 +11,7 @@ from parbb.arrays.floats import finite, float_matrix
 from parbb.errors import InputError
 from parbb.nonlinear.augmented import Estimate, Inequality, Site
 from parbb.nonlinear.conditions import complementarity_iterates
-from parbb.nonlinear.descent import UPDATES, Descent
+from parbb.nonlinear.descent import UPDATES, ItohDescent
 from parbb.nonlinear.functions import Function, as_start
 from parbb.nonlinear.matrices import Vector
 from parbb.nonlinear.monitor import Callback, Monitor, require_choice, require_positive
@@ -119,11 +119,11 @@ def _constraints(fun: Any, jac: Any, x: Vector, args: Any) -> Function:
 
 def _descent(
     penalty: float, update: str | None, step: float | None, scaling: Any, x: Vector
-) -> Descent:
+) -> ItohDescent:
     update = "U1" if update is None else update
     require_choice(update, "update", UPDATES)
     if step is not None:
         require_positive(step, "step")
     if scaling is not None:
         scaling = finite(float_matrix(scaling, "scaling", (len(x), len(x))), "scaling")
-    return Descent(penalty, update, step, scaling)
+    return ItohDescent(penalty, update, step, scaling)

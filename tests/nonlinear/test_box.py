@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from parbb.nonlinear.box import Box
+from parbb.nonlinear.box import Bounds
 
 LOWER = np.array([0, -np.inf, -np.inf, -1, 2])
 UPPER = np.array([np.inf, 1, np.inf, 1, 2])
-BOX = Box(LOWER, UPPER)
+BOX = Bounds(LOWER, UPPER)
 
 
 @pytest.fixture(autouse=True)

@@ -76,7 +76,7 @@ def parse_nl(
         if binary:
             order = ">" if counts[4][2] == _BIG_ENDIAN else "<"
             stream = BinaryStream(source.data, binary.end(), order, parse)
-        return _Reader(stream, options, counts, by_pyomo=_PYOMO_MARK in text[:500]).read()
+        return _Segments(stream, options, counts, by_pyomo=_PYOMO_MARK in text[:500]).read()
     except InputError as error:
         raise source.error(str(error), place=stream.place) from None
     except OverflowError:
@@ -134,7 +134,7 @@ def _integer_columns(counts: list[list[int]]) -> set[int]:
     return {column for span in spans for column in span}
 
 
-class _Reader:
+class _Segments:
     def __init__(
         self, stream: Stream, options: list[str], counts: list[list[int]], *, by_pyomo: bool
     ) -> None:
