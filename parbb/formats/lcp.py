@@ -112,6 +112,8 @@ def _refuse_more_numbers(source: Source, text: str, words: Iterator[re.Match[str
 
 def _from_nl(source: Source, file: NlFile, names: list[str]) -> Lcp:
     try:
+        if term := file.nonlinear_term([*file.rows, *file.objectives]):
+            raise InputError(f"{term} is not supported")
         check_order(len(names))
         rows = _functions(file, names)
         M = [[row.terms.get(j, 0) for j in range(len(names))] for row in rows]

@@ -342,7 +342,7 @@ def test_a_negative_upper_bound_in_mps_frees_the_lower_with_a_warning(read, capl
         ("m.mps", "RHS       when", "RHS2      when", "two sets, 'RHS' and 'RHS2'"),
         ("m.mps", "MI BND", "XX BND", "line 31"),
         ("m.mps", "-1.5", "-1,5", "line 17: '-1,5' is not a number"),
-        ("m.nl", "o2\nn3", "o2\nv0", "line 21: a nonlinear term (a product of variables)"),
+        ("m.nl", "o2\nn3", "o2\nv0", "line 19: a nonlinear term (a product of variables)"),
         ("m.nl", "o16", "o44", "line 23: a nonlinear term (exp)"),
         ("m.nl", "x1\n", "L0\n", "logical constraints"),
         ("m.nl", "G0 1\n1 2\n", "", "cut short"),

@@ -1,17 +1,17 @@
-"""AMPL's .nl format, text or binary, for linear models with complementarity.
+"""AMPL's .nl format, text or binary.
 
 David M. Gay describes it in "Writing .nl Files".
 """
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from math import inf
 from typing import Any
 
 from parbb.errors import InputError
-from parbb.formats.models.nl_expressions import Affine, Graphs
+from parbb.formats.models.nl_expressions import Affine, Graphs, Operation, operations_behind
 from parbb.formats.models.nl_stream import (
     HEADER_LINES,
     BinaryStream,
@@ -29,7 +29,6 @@ _VARIABLE_SUFFIX, _REAL_SUFFIX = 0, 4
 _INFINITIES = {"inf": inf, "+inf": inf, "-inf": -inf, "infinity": inf, "-infinity": -inf}
 _PYOMO_MARK = " \t# vars, constraints, objectives, ranges, eqns"
 """Only Pyomo puts a space before this tab."""
-_UNSUPPORTED = {"F": "imported functions", "L": "logical constraints"}
 
 
 @dataclass(slots=True)
@@ -61,6 +60,15 @@ class NlFile:
     objectives: list[NlObjective]
     suffixes: dict[str, dict[int, Any]] = field(default_factory=dict)
     """Those on variables: by name, then by column."""
+    start: dict[int, Any] = field(default_factory=dict)
+    """The initial values that the model gives, by column."""
+    operations: list[Operation] = field(default_factory=list)
+    """The nonlinear ones. In any function's terms, their columns follow the variables'."""
+
+    def nonlinear_term(self, functions: Iterable[Affine]) -> Operation | None:
+        """The first on which one of these rows or objectives depends."""
+        behind = operations_behind(functions, self.operations, len(self.lower))
+        return self.operations[behind[0] - len(self.lower)] if behind else None
 
 
 def parse_nl(
@@ -148,6 +156,7 @@ class _Segments:
             integers=_integer_columns(counts),
             rows=[NlRow() for _ in range(height)],
             objectives=[NlObjective() for _ in range(objectives)],
+            operations=self._graphs.operations,
         )
         self._seen: set[tuple[str, int]] = set()
         self._paired_sides: dict[int, int] = {}
@@ -164,16 +173,22 @@ class _Segments:
             "r": self._row_sides,
             "b": self._bounds,
             "k": self._column_lengths,
+            **dict.fromkeys("FL", self._refuse),
         }
         while letter := self._stream.letter():
-            if letter in _UNSUPPORTED:
-                raise InputError(f"{_UNSUPPORTED[letter]} are not supported")
             if letter not in readers:
                 raise InputError(f"{quoted(letter)} is not a known segment")
             readers[letter](letter)
         self._check_whole()
         self._settle_pairs()
         return self._file
+
+    def _refuse(self, letter: str) -> None:
+        if letter == "L":
+            raise InputError("logical constraints are not supported")
+        for _ in range(3):
+            self._stream.integer()
+        raise InputError(f"the imported function {quoted(self._stream.name())} is not supported")
 
     def _once(self, letter: str, index: int = 0) -> None:
         if (letter, index) in self._seen:
@@ -225,7 +240,11 @@ class _Segments:
 
     def _starting_point(self, letter: str) -> None:
         for _ in self._records(self._stream.integer()):
-            self._stream.integer(), self._stream.number()
+            if letter == "x":
+                column = self._index(len(self._file.lower), "variable")
+                self._file.start[column] = self._stream.number()
+            else:
+                self._stream.integer(), self._stream.number()
 
     def _column_lengths(self, letter: str) -> None:
         for _ in self._records(self._stream.integer()):
@@ -284,7 +303,8 @@ class _Segments:
         for letter, announced in zip("JG", self._counts[6], strict=False):
             if self._nonzeros[letter] < announced:
                 raise InputError(f"a segment {letter} is missing. The file may be cut short")
-        for function in (*file.rows, *file.objectives):
+        operands = (operand for each in file.operations for operand in each.operands)
+        for function in (*file.rows, *file.objectives, *operands):
             if not all(abs(a) < inf for a in (function.constant, *function.terms.values())):
                 raise InputError("a coefficient is not finite")
 

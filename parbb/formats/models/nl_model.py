@@ -17,6 +17,11 @@ _WITH_TOLERANCE = "3"
 
 def formulation_of(file: NlFile, names: Sequence[str]) -> Formulation:
     """The model, with one name for each column."""
+    if term := file.nonlinear_term([*file.rows, *file.objectives]):
+        raise InputError(
+            f"{term} is not supported: the model must be linear. For one solution of a nonlinear "
+            "complementarity problem with no objective, use parbb lcp."
+        )
     model = Formulation(integers=set(file.integers))
     for name, lower, upper in zip(names, file.lower, file.upper, strict=True):
         model.add_column(name, float(lower), float(upper))
