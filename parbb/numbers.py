@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from decimal import Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import Any
@@ -118,6 +118,15 @@ def short_ratio(numerator: int, denominator: int) -> str:
     rounded = Context(prec=6).divide(Decimal(numerator), Decimal(denominator))
     is_exact = rounded.as_integer_ratio() == (numerator, denominator)
     return f"{rounded.normalize():g}" if is_exact else f"~{rounded:g}"
+
+
+def rounded_text(value: Exact | float, digits: int) -> str:
+    """So many significant digits, also of a number that is too large or small for a double."""
+    double = nearest_float(value)
+    if not isinstance(value, int | Fraction) or value == 0 or 1e-300 < abs(double) < 1e300:
+        return f"{double:.{digits}g}"
+    context = Context(prec=digits, Emax=MAX_EMAX, Emin=MIN_EMIN)
+    return f"{context.normalize(context.divide(value.numerator, value.denominator)):g}"
 
 
 def nearest_float(value: Exact | float) -> float:

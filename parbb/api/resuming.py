@@ -10,14 +10,14 @@ from typing import Any, Unpack
 from parbb.api.kinds import KINDS, family_of
 from parbb.errors import InputError
 from parbb.notebook import html_table
+from parbb.search.encoding.solution_tables import from_table
 from parbb.search.family import Family
 from parbb.search.options import SearchOptions
-from parbb.search.problem import Goal, Problem
-from parbb.search.result import FINISHED, Result, Status
+from parbb.search.problem import Goal, Problem, checked_problem
+from parbb.search.result import FINISHED, Result, Status, facts_of
 from parbb.search.run import run
 from parbb.search.solutions import Solutions
 from parbb.search.storage.saved import Saved, open_save
-from parbb.search.storage.solution_tables import from_table
 
 
 def resume(
@@ -99,18 +99,14 @@ class Snapshot:
         return _concluded(problem, result)
 
     def _facts(self) -> dict[str, str]:
-        facts = {
+        return {
             "problem": self.description,
-            "status": self.status if self.complete else f"{self.status} (partial)",
+            **facts_of(self),
             "saved": f"{self.saved_at:%Y-%m-%d %H:%M:%S} UTC",
             "searched": f"{self.seconds:,.1f} s, {self.fraction:.1%} of the tree's weight",
             "nodes": f"{self.nodes:,} evaluated, {self.open_nodes:,} open",
             "solutions": f"{self.solution_count:,}",
         }
-        if self.goal != "enumerate":
-            for name, value in (("objective", self.objective), ("bound", self.bound)):
-                facts[name] = "none" if value is None else f"{float(value):.10g}"
-        return facts
 
     def __repr__(self) -> str:
         return "\n".join(f"{name:<10} {text}" for name, text in self._facts().items())
@@ -130,21 +126,12 @@ def inspect(folder: str | os.PathLike[str], problem: Problem[Any, Any] | None = 
     if problem is not None:
         saved.require(_checked(problem))
     kept = sum(table.num_rows for table in saved.tables)
+    same = "kind description goal seconds nodes open_nodes fraction objective bound counts note"
     return Snapshot(
-        kind=manifest.kind,
-        description=manifest.description,
-        goal=manifest.goal,
+        **{name: getattr(manifest, name) for name in same.split()},
         status=manifest.status or "interrupted",
         saved_at=datetime.fromtimestamp(manifest.saved_at, UTC),
-        seconds=manifest.seconds,
-        nodes=manifest.nodes,
-        open_nodes=manifest.open_nodes,
-        fraction=manifest.fraction,
-        objective=manifest.objective,
-        bound=manifest.bound,
         solution_count=manifest.solutions if manifest.goal == "enumerate" else kept,
-        counts=manifest.counts,
-        note=manifest.note,
         _saved=saved,
         _problem=problem,
     )
@@ -157,12 +144,7 @@ def _open(folder: object) -> Saved:
 
 
 def _checked(problem: object) -> Problem[Any, Any]:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"Expected an instance of a parbb.Problem subclass, not a {type(problem).__name__}. "
-            "A game, a model or an LCP needs only the folder."
-        )
-    return problem
+    return checked_problem(problem, " A game, a model or an LCP needs only the folder.")
 
 
 def _problem_of(saved: Saved, given: Problem[Any, Any] | None) -> Problem[Any, Any] | None:

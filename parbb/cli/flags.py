@@ -24,6 +24,7 @@ from parbb.cli.output import Output
 from parbb.cli.progress import showing_progress
 from parbb.errors import InputError
 from parbb.formats.files import check_writable
+from parbb.search.options import OPTIONS
 
 STOPPED_EARLY = 3
 
@@ -47,13 +48,9 @@ def _flag(name: str, kind: Any, *spellings: str, **settings: Any) -> inspect.Par
 
 
 _SEARCH_FLAGS = [
-    _flag("workers", int, min=1, metavar="N", help="Threads or Ray workers. Default: every core."),
-    _flag("ray", str, metavar="local|auto|HOST:PORT", help="Start a private Ray, or join one."),
-    _flag("checkpoint", Path, metavar="DIR", help="Save the search here, or go on from here."),
-    _flag("checkpoint_every", float, min=0, metavar="SECONDS", help="The time between saves."),
-    _flag("time_limit", float, min=0, metavar="SECONDS", help="Stop after this long."),
-    _flag("node_limit", int, min=0, metavar="N", help="Stop after this many nodes."),
-    _flag("solution_limit", int, min=1, metavar="N", help="Stop after this many solutions."),
+    _flag(name, rule.kind, min=rule.least, metavar=rule.placeholder, help=help)
+    for name, (rule, _, help) in OPTIONS.items()
+    if help
 ]
 _PLOT_FLAG = _flag("plot", Path, metavar="FILE", help="Draw the result to a .png, .svg or .pdf.")
 

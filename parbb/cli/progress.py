@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from parbb.formats.writing import counted
-from parbb.numbers import nearest_float
+from parbb.numbers import nearest_float, rounded_text
 
 if TYPE_CHECKING:
     from parbb.search.result import Progress
@@ -33,7 +33,7 @@ def describe(progress: "Progress") -> str:
 
 
 def _figure(value: float | None) -> str:
-    return "-" if value is None else f"{nearest_float(value):.7g}"
+    return "-" if value is None else rounded_text(value, 7)
 
 
 def _clock_and_share(progress: "Progress") -> str:

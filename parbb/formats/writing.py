@@ -15,6 +15,9 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 _FORMULA = re.compile(r"\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 
+_LONGEST_JSON_BITS = 14_000
+"""Python neither writes nor reads a JSON integer of over 4,300 digits, so it becomes a string."""
+
 
 class RawJson(str):
     """A value that is already written in JSON."""
@@ -104,6 +107,8 @@ def _json(value: Any) -> str:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, int) and value.bit_length() > _LONGEST_JSON_BITS:
+        return number_text(value)
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, float):

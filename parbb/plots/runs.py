@@ -2,28 +2,32 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from parbb.numbers import nearest_float
 from parbb.search.result import Progress
 
 _MOST_BARS = 50
-_LARGEST_DRAWN = 1e300
+_LARGEST_POWER = 250
 
 
 def draw_progress(history: Sequence[Progress], axes: Axes) -> None:
     """Bound and incumbent or, where there are none, solutions and the closed share of the tree."""
     seconds = [moment.seconds for moment in history]
     if any(moment.objective is not None or moment.bound is not None for moment in history):
-        best = [_gapped(moment.objective) for moment in history]
-        bound = [_gapped(moment.bound) for moment in history]
+        power = _power_of_ten([v for m in history for v in (m.objective, m.bound) if v])
+        best = [_scaled(moment.objective, power) for moment in history]
+        bound = [_scaled(moment.bound, power) for moment in history]
         axes.fill_between(seconds, best, bound, step="post", color="0.92", label="Gap")
         for values, name in ((best, "Incumbent"), (bound, "Bound")):
             axes.step(seconds, values, where="post", marker="o", markevery=[-1], label=name)
-        axes.set(title="Bound and incumbent", ylabel="Objective")
+        axes.set(
+            title="Bound and incumbent", ylabel=f"Objective / 1e{power}" if power else "Objective"
+        )
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3)
     else:
@@ -59,9 +63,20 @@ def draw_workers(history: Sequence[Progress], axes: Axes) -> None:
     _time_axis(axes)
 
 
-def _gapped(value: float | None) -> float:
-    number = math.nan if value is None else nearest_float(value)
-    return number if abs(number) < _LARGEST_DRAWN else math.nan
+def _power_of_ten(values: list[Any]) -> int:
+    """The unit in which an axis can show these numbers. It is 1 for all but the most extreme."""
+    largest = max(map(abs, values), default=1)
+    top, bottom = (
+        largest if isinstance(largest, int | Fraction) else float(largest)
+    ).as_integer_ratio()
+    power = round(math.log10(top) - math.log10(bottom))
+    return power if abs(power) > _LARGEST_POWER else 0
+
+
+def _scaled(value: float | None, power: int) -> float:
+    if value is None:
+        return math.nan
+    return float(Fraction(value) / Fraction(10) ** power if power else value)
 
 
 def _time_axis(axes: Axes) -> None:

@@ -7,13 +7,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from parbb.errors import InputError
+from parbb.numbers import nearest_float
+from parbb.search.encoding.identity import definition_text
+from parbb.search.encoding.solution_tables import from_table, to_table
+from parbb.search.encoding.values import Reader, UnsavableError, to_text
 from parbb.search.incumbent import key_of
 from parbb.search.ledger import Ledger
-from parbb.search.options import Settings
-from parbb.search.problem import Budget, Found, Node, Problem
-from parbb.search.storage.identity import definition_text
-from parbb.search.storage.solution_tables import from_table, to_table
-from parbb.search.storage.values import Reader, UnsavableError, to_text
+from parbb.search.options import CheckedOptions
+from parbb.search.problem import Budget, Found, Node, Problem, checked_problem
+from parbb.search.slips import check_nodes
 from parbb.search.subtree import yielded
 
 _ROUNDING = 1e-9
@@ -29,9 +31,7 @@ def check(problem: Problem[Any, Any], *, nodes: int = 1000, seed: int = 0) -> in
     survive saving, an `expand` that changes a state or depends on earlier calls, and an
     enumeration that lists a solution twice.
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"Expected an instance of a parbb.Problem subclass, not {problem!r}.")
-    checker = _Checker(problem)
+    checker = _Checker(checked_problem(problem))
     evaluated = checker.dive(nodes, random.Random(seed))
     if checker.faults:
         lines = "".join(f"\n- {fault}" for fault in checker.faults.values())
@@ -42,7 +42,7 @@ def check(problem: Problem[Any, Any], *, nodes: int = 1000, seed: int = 0) -> in
 class _Checker:
     def __init__(self, problem: Problem[Any, Any]) -> None:
         self.problem = problem
-        self.ledger = Ledger(problem, Settings())
+        self.ledger = Ledger(problem, CheckedOptions())
         self.faults: dict[str, str] = {}
         """The first example of each kind."""
         self.listed: set[str] = set()
@@ -69,6 +69,7 @@ class _Checker:
 
     def visit(self, node: Node[Any]) -> list[Node[Any]]:
         """Check one node, and return its children with the bounds that the engine would use."""
+        check_nodes([node])
         saved = _text(node.state)
         items, as_yielded = [], []
         for item in self.evaluate(node):
@@ -79,6 +80,7 @@ class _Checker:
         else:
             self.check_saving(node, as_yielded)
         children = [item for item in items if isinstance(item, Node)]
+        check_nodes(children)
         for child in children:
             self.check_child(node, child)
         for item in items:
@@ -153,9 +155,11 @@ class _Checker:
     def beats(self, value: float | None, bound: float | None) -> bool:
         if value is None or bound is None or not self.ledger.optimises:
             return False
-        gain = self.ledger.sign * (bound - value)
-        is_rounded = isinstance(gain, float) and abs(gain) < math.inf
-        return gain > (_ROUNDING * max(1, abs(bound)) if is_rounded else 0)
+        if self.ledger.sign * value >= self.ledger.sign * bound:
+            return False
+        is_rounded = isinstance(value, float) or isinstance(bound, float)
+        ends = nearest_float(value), nearest_float(bound)
+        return not (is_rounded and math.isclose(*ends, rel_tol=_ROUNDING, abs_tol=_ROUNDING))
 
     def note_memory(self, node: Node[Any]) -> None:
         fault = "expand gives other children when a state is evaluated again"

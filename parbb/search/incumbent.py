@@ -4,12 +4,18 @@ Inside the engine every search minimises: a *key* is an objective or a bound tim
 """
 
 import math
+import reprlib
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, replace
-from typing import Any
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+from typing import Any, cast
 
 from parbb.errors import InputError
-from parbb.search.problem import Found, Goal
+from parbb.numbers import nearest_float
+from parbb.search.records import Found, Goal
+from parbb.search.slips import is_number
 
 
 def sign_of(goal: Goal) -> int:
@@ -19,12 +25,12 @@ def sign_of(goal: Goal) -> int:
 
 def key_of(found: Found[Any], sign: int) -> float:
     """Refuses a solution that cannot be ranked."""
-    if found.objective is None or found.objective != found.objective:
+    if not is_number(found.objective) or found.objective != found.objective:
         raise InputError(
-            f"A solution came with the objective {found.objective}. Yield "
+            f"A solution came with the objective {reprlib.repr(found.objective)}. Yield "
             "Found(solution, objective), or set goal = 'enumerate' to list every solution."
         )
-    return sign * found.objective
+    return sign * cast(float, found.objective)
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +53,12 @@ class Cutoffs:
         """The key from which nodes are dropped, when solutions must beat `key`."""
         if abs(key) == math.inf or not (self.absolute_gap or self.relative_gap):
             return key
-        return key - max(self.absolute_gap, self.relative_gap * abs(key))
+        kind: Any = Decimal if isinstance(key, Decimal) else float
+        if isinstance(key, Fraction) or (isinstance(key, int) and abs(key) > 2**53):
+            kind = Fraction  # a double would round it, or not hold it at all
+        gaps = (self.absolute_gap, self.relative_gap)
+        absolute, relative = (_as(kind, gap) for gap in gaps)
+        return key - max(absolute, relative * abs(key))
 
     def __call__(self, objective: float) -> float:
         """The cutoff once one more solution is known."""
@@ -78,7 +89,7 @@ class Incumbents:
             return False
         place = bisect_right(cutoffs.keys, key)
         ties = self.found[bisect_left(cutoffs.keys, key) : place]
-        if any(_same(found.solution, other.solution) for other in ties):
+        if any(are_equal(found.solution, other.solution) for other in ties):
             return False
         self.found.insert(place, found)
         del self.found[cutoffs.keep :]
@@ -87,10 +98,14 @@ class Incumbents:
         return True
 
 
-def _same(first: Any, second: Any) -> bool:
+def _as(kind: Any, gap: Any) -> Any:
+    return kind(gap if kind is Fraction and isinstance(gap, Rational) else nearest_float(gap))
+
+
+def are_equal(first: Any, second: Any) -> bool:
     try:
         return bool(first == second)
     except ValueError:  # NumPy arrays, perhaps nested, refuse to be compared as a whole
-        from parbb.search.storage.values import to_text
+        from parbb.search.encoding.values import to_text
 
         return to_text(first) == to_text(second)

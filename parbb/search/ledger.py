@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 from parbb.errors import InputError
 from parbb.search.family import Family
 from parbb.search.incumbent import Cutoffs, Incumbents, sign_of
-from parbb.search.options import Settings
+from parbb.search.options import CheckedOptions
 from parbb.search.pool import Pool, WeightPool
-from parbb.search.problem import Found, Goal, Node, Problem, Report
+from parbb.search.problem import Found, Node, Problem, Report
 from parbb.search.result import Status
 from parbb.search.solutions import PackedReport, Solutions
 
@@ -20,9 +20,7 @@ if TYPE_CHECKING:
 class Ledger:
     """With the nodes on loan, this is the whole state of a search: a checkpoint saves just that."""
 
-    def __init__(self, problem: Problem[Any, Any], settings: Settings) -> None:
-        if problem.goal not in get_args(Goal):
-            raise InputError(f"goal must be minimize, maximize or enumerate, not {problem.goal!r}.")
+    def __init__(self, problem: Problem[Any, Any], settings: CheckedOptions) -> None:
         self.problem = problem
         self.optimises = problem.goal != "enumerate"
         if not self.optimises and (settings.keep > 1 or settings.incumbent):
@@ -87,6 +85,12 @@ class Ledger:
         if self.optimises:
             return Solutions(self.problem, recent=list(self.incumbents.found))
         return Solutions(self.problem, self.tables + self.packed, list(self.recent))
+
+    def gather(self) -> None:
+        """Make the latest solutions the last table."""
+        if self.unstored:
+            self.tables.append(Solutions(self.problem, self.packed, self.recent).table())
+            self.packed, self.recent, self.unstored = [], [], 0
 
     def merge(self, lent: list[Node[Any]], report: Report[Any, Any]) -> list[Found[Any]]:
         """Account for a report, but for its open nodes. Returns the solutions worth keeping."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from parbb.errors import ParbbError
 from parbb.search.ledger import Ledger
-from parbb.search.options import Settings
+from parbb.search.options import CheckedOptions
 from parbb.search.pacing import Pacing
 from parbb.search.problem import Budget, Found, Node
 from parbb.search.result import Status
@@ -48,7 +48,9 @@ class _Loan:
 class Master:
     """Open work is always the pool plus the loans, so a lost worker loses only time."""
 
-    def __init__(self, ledger: Ledger, settings: Settings, workers: Workers, slots: int) -> None:
+    def __init__(
+        self, ledger: Ledger, settings: CheckedOptions, workers: Workers, slots: int
+    ) -> None:
         """A repeatable run plans for `slots` workers, however many have joined."""
         self.ledger = ledger
         self.news: list[Found[Any]] = []

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from parbb.search.options import Settings
+from parbb.search.options import CheckedOptions
 from parbb.search.problem import Order, Report
 from parbb.search.workers.base import Lease
 
@@ -37,7 +37,7 @@ class Size(NamedTuple):
 class Pacing:
     """Sizes leases from those that came back. A repeatable run never looks at their times."""
 
-    def __init__(self, settings: Settings, optimises: bool) -> None:
+    def __init__(self, settings: CheckedOptions, optimises: bool) -> None:
         self._optimises = optimises
         self._time_limit = settings.time_limit
         self._repeatable = settings.repeatable

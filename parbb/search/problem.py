@@ -1,78 +1,14 @@
 """The whole contract between the engine and a problem."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, Literal, TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, ClassVar, Generic, Literal
 
 from parbb.errors import InputError
+from parbb.search.records import Budget, Found, Goal, Node, Order, Report, Solution, State
+from parbb.search.slips import check_members
+from parbb.search.subtree import explore_by_expanding
 
-State = TypeVar("State")
-Solution = TypeVar("Solution")
-
-Goal = Literal["minimize", "maximize", "enumerate"]
-Order = Literal["depth", "best", "plunge"]
 Part = Literal["definition", "state", "solution", "columns"]
-
-
-@dataclass(slots=True)
-class Node(Generic[State]):
-    """An open part of the search space."""
-
-    state: State
-    bound: float | None = None
-    """No solution below this node is better. None means the parent's bound."""
-    weight: float = 1.0
-    """This node's share of the whole tree, for progress. `expand` may leave it alone:
-    the engine splits the parent's share among the children in proportion to these values."""
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Several times as fast as the default, and a master pickles every node that it lends.
-        return type(self), (self.state, self.bound, self.weight)
-
-
-@dataclass(slots=True)
-class Found(Generic[Solution]):
-    """A solution. An infinitely good `objective` declares the problem unbounded."""
-
-    solution: Solution
-    objective: float | None = None
-    count: int = 1
-    """How many solutions this one stands for, when an enumeration lists them in groups."""
-
-
-@dataclass(frozen=True, slots=True)
-class Budget:
-    """How much one call of `explore` may do. It always evaluates at least one node."""
-
-    nodes: int
-    seconds: float
-    cutoff: float
-    """A node whose bound is no better than this may be dropped. The gaps are included."""
-    incumbent: float
-    """The objective that a solution must beat to be worth reporting."""
-    order: Order
-    cutoff_after: Callable[[float], float]
-    """The cutoff that holds once a solution with the given objective has been reported."""
-    keep: int = 1
-    """How many best solutions are wanted. Above 1, a new solution leaves `incumbent` as it is."""
-    solutions: int | None = None
-    """The search may stop once it has found this many."""
-
-
-@dataclass(slots=True)
-class Report(Generic[State, Solution]):
-    """All that came of one call of `explore`."""
-
-    found: list[Found[Solution]] = field(default_factory=list)
-    open: list[Node[State]] = field(default_factory=list)
-    """The nodes not reached, with their true shares. Depth first takes the last one next."""
-    nodes: int = 0
-    dropped_bound: float | None = None
-    """The best bound among nodes that the cutoff dropped: the proved bound is no better."""
-    counts: dict[str, int] = field(default_factory=dict)
-    """The problem's own statistics, such as pivots. The engine adds them up."""
-    setup_seconds: float = 0.0
-    """Time that this call spent loading or compiling code, which stays off the clock."""
 
 
 class Problem(Generic[State, Solution]):
@@ -84,6 +20,7 @@ class Problem(Generic[State, Solution]):
     """
 
     goal: Goal = "minimize"
+    """One of "minimize", "maximize" and "enumerate"."""
     order: Order | None = None
     """The order that suits this problem. None: depth to enumerate, plunge to optimise."""
     releases_gil: bool = False
@@ -109,8 +46,6 @@ class Problem(Generic[State, Solution]):
 
         Override this to run whole subtrees in compiled code.
         """
-        from parbb.search.subtree import explore_by_expanding
-
         return explore_by_expanding(self, nodes, budget)
 
     def prepare(self) -> None:
@@ -122,7 +57,7 @@ class Problem(Generic[State, Solution]):
         By default these are the attributes, but for private ones that start empty or cannot
         be saved.
         """
-        from parbb.search.storage.identity import attributes_of
+        from parbb.search.encoding.identity import attributes_of
 
         return attributes_of(self)
 
@@ -141,3 +76,14 @@ class Problem(Generic[State, Solution]):
         Solutions that were saved by `to_columns` come as the part "columns".
         """
         raise NotImplementedError
+
+
+def checked_problem(problem: object, advice: str = "") -> Problem[Any, Any]:
+    """Refuse what is no problem, or one that the engine could not call."""
+    if isinstance(problem, type):
+        raise InputError(f"The search needs an instance, with brackets: {problem.__name__}(...).")
+    if not isinstance(problem, Problem):
+        kind = type(problem).__name__
+        raise InputError(f"Expected an instance of a parbb.Problem subclass, not a {kind}.{advice}")
+    check_members(problem, own_explore=type(problem).explore is not Problem.explore)
+    return problem

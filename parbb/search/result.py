@@ -1,9 +1,12 @@
 """What a search tells its caller, while it runs and at the end."""
 
-import html
+import math
 from dataclasses import dataclass
-from typing import Generic, Literal
+from fractions import Fraction
+from typing import Any, Generic, Literal
 
+from parbb.notebook import html_table
+from parbb.numbers import nearest_float, rounded_text
 from parbb.search.problem import Solution
 from parbb.search.solutions import Solutions
 
@@ -26,7 +29,23 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
         return None
     if objective == bound:
         return 0.0
-    return abs(objective - bound) / abs(objective) if objective else float("inf")
+    if not objective:
+        return math.inf
+    try:
+        return abs(objective - bound) / abs(objective)
+    except (OverflowError, ZeroDivisionError):  # an exact number beyond a double's range
+        return nearest_float(abs(1 - Fraction(bound) / Fraction(objective)))
+
+
+def facts_of(search: Any) -> dict[str, str]:
+    """The status and the figures of an optimisation, as a result or a snapshot prints them."""
+    facts = {"status": search.status if search.complete else f"{search.status} (partial)"}
+    for name in ("objective", "bound"):
+        if (value := getattr(search, name)) is not None:
+            facts[name] = rounded_text(value, 10)
+    if gap := relative_gap(search.objective, search.bound):
+        facts["gap"] = f"{nearest_float(gap):.3%}"
+    return facts
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -38,12 +57,17 @@ class Progress:
     nodes: int
     """Evaluated so far, over all resumes."""
     open_nodes: int
+    """Waiting, or with a worker."""
     solutions: int
+    """Enumerated so far, or the times that an optimisation has improved."""
     fraction: float
     """The closed share of the tree's weight. It only grows, but not evenly in time."""
     objective: float | None
+    """The best so far."""
     bound: float | None
+    """No solution is better than this."""
     workers: int
+    """How many have joined and are not lost."""
     busy: float
     """The share of the workers' time spent searching since the previous moment, from 0 to 1."""
 
@@ -58,11 +82,14 @@ class Result(Generic[Solution]):
     """The outcome of a search. Unless it is `complete`, part of the tree is unexplored."""
 
     status: Status
+    """`complete`, `optimal`, `infeasible` or `unbounded` if the search ended. Else `time_limit`,
+    `node_limit`, `solution_limit` or `interrupted`."""
     nodes: int
     """The total, over all resumes."""
     seconds: float
     """This run's wall time, without compilation or Ray's start-up."""
     objective: float | None
+    """The best solution's, or None."""
     bound: float | None
     """No solution is better than this. None if no finite bound is known."""
     solutions: Solutions[Solution]
@@ -72,6 +99,7 @@ class Result(Generic[Solution]):
     fraction: float
     """The closed share of the tree's weight."""
     counts: dict[str, int]
+    """The problem's own statistics, over all resumes."""
     history: tuple[Progress, ...]
     """A few hundred moments of this run at most, the last one included."""
 
@@ -91,13 +119,7 @@ class Result(Generic[Solution]):
         return relative_gap(self.objective, self.bound)
 
     def _facts(self) -> dict[str, str]:
-        facts = {"status": self.status if self.complete else f"{self.status} (partial)"}
-        if self.objective is not None:
-            facts["objective"] = f"{float(self.objective):.10g}"
-        if self.bound is not None:
-            facts["bound"] = f"{float(self.bound):.10g}"
-        if self.gap:
-            facts["gap"] = f"{float(self.gap):.3%}"
+        facts = facts_of(self)
         facts["solutions"] = f"{self.solutions.total:,}"
         facts["nodes"] = f"{self.nodes:,}"
         facts["seconds"] = f"{self.seconds:.3g}"
@@ -111,7 +133,4 @@ class Result(Generic[Solution]):
         if self.solutions:
             text = repr(self.solution)
             facts["solution"] = text if len(text) <= 200 else text[:200] + "..."
-        rows = (
-            f"<tr><th>{name}</th><td>{html.escape(text)}</td></tr>" for name, text in facts.items()
-        )
-        return f"<table>{''.join(rows)}</table>"
+        return html_table("Result", (), facts.items(), len(facts))

@@ -1,5 +1,6 @@
 """One run of a search, from its options to its result."""
 
+import reprlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack
@@ -13,11 +14,11 @@ from parbb.search.family import Family
 from parbb.search.interrupts import Interrupts
 from parbb.search.ledger import Ledger
 from parbb.search.master import Master
-from parbb.search.options import SearchOptions, Settings, checked, usable_cpus
-from parbb.search.problem import Found, Node, Problem, Solution
+from parbb.search.options import CheckedOptions, SearchOptions, usable_cpus
+from parbb.search.problem import Found, Node, Problem, Report, Solution, checked_problem
 from parbb.search.result import FINISHED, Result, Status
 from parbb.search.watch import Clock, Gauge, History
-from parbb.search.workers.base import Joined, Reported, Workers
+from parbb.search.workers.base import Failed, Joined, Reported, Workers
 from parbb.search.workers.threads import Threads
 
 if TYPE_CHECKING:
@@ -39,11 +40,13 @@ def run(problem: Problem[Any, Solution], **options: Unpack[SearchOptions]) -> Re
         return current.finish()
 
 
-def _settings(problem: Problem[Any, Any], options: SearchOptions) -> Settings:
-    settings = checked(options)
-    if not isinstance(problem, Family):
-        return settings
-    return checked(problem.adjust_options({k: v for k, v in options.items() if v is not None}))
+def _settings(problem: Problem[Any, Any], options: SearchOptions) -> CheckedOptions:
+    settings = CheckedOptions(**options)
+    checked_problem(problem)
+    if isinstance(problem, Family):
+        given = {name: value for name, value in options.items() if value is not None}
+        return CheckedOptions(**problem.adjust_options(given))
+    return settings
 
 
 class Search(Generic[Solution]):
@@ -81,9 +84,7 @@ class Search(Generic[Solution]):
 class _Run:
     """Drives a master: waits for workers, and minds the clock, signals, callbacks and saves."""
 
-    def __init__(self, problem: Problem[Any, Any], settings: Settings) -> None:
-        if not isinstance(problem, Problem):
-            raise InputError(f"Expected an instance of a parbb.Problem subclass, not {problem!r}.")
+    def __init__(self, problem: Problem[Any, Any], settings: CheckedOptions) -> None:
         self._settings = settings
         self._interrupts = Interrupts(from_schedulers=bool(settings.checkpoint or settings.ray))
         self._clock = Clock()
@@ -210,6 +211,9 @@ class _Run:
         for event in events:
             if isinstance(event, Joined):
                 self._clock.start()
+            elif isinstance(event, Reported) and not isinstance(event.report, Report):
+                wrong = f"explore returned {reprlib.repr(event.report)}, not a parbb.Report."
+                event = Failed(event.worker, InputError(wrong))
             elif isinstance(event, Reported) and event.report.setup_seconds:
                 # On a cluster the others go on searching while one worker compiles.
                 share = 1 / max(1, master.workers) if self._settings.ray else 1

@@ -157,6 +157,6 @@ def packed(problem: Problem[Any, Any], report: Report[Any, Any]) -> Report[Any, 
 
 def _layout() -> Any:
     """Imported late, so that a small search never loads pyarrow."""
-    from parbb.search.storage import solution_tables
+    from parbb.search.encoding import solution_tables
 
     return solution_tables

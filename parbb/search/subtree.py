@@ -1,20 +1,25 @@
 """The default `Problem.explore`: search a subtree by calling `expand` on one node at a time."""
 
 import heapq
+import logging
 import math
 from collections.abc import Iterator
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from parbb.errors import InputError
-from parbb.search.incumbent import key_of, sign_of
-from parbb.search.problem import Budget, Found, Node, Problem, Report, Solution, State
+from parbb.search.incumbent import are_equal, key_of, sign_of
+from parbb.search.records import Budget, Found, Node, Report, Solution, State
+from parbb.search.slips import check_nodes, is_number
 
-_SINGLE = (Node, Found)
+if TYPE_CHECKING:
+    from parbb.search.problem import Problem
+
+_log = logging.getLogger(__name__)
 
 
 def explore_by_expanding(
-    problem: Problem[State, Solution], nodes: list[Node[State]], budget: Budget
+    problem: "Problem[State, Solution]", nodes: list[Node[State]], budget: Budget
 ) -> Report[State, Solution]:
     """Search below `nodes` in the budget's order until the budget is spent."""
     return _Subtree(problem, budget).search(nodes)
@@ -22,7 +27,7 @@ def explore_by_expanding(
 
 def yielded(items: Any) -> Iterator[Any]:
     """What `expand` gave. A plain loop would lose a generator's `return Found(...)` in silence."""
-    returned = items if isinstance(items, _SINGLE) else (yield from items or ())
+    returned = (yield from items) if hasattr(items, "__iter__") else items
     if returned:
         raise InputError(f"expand returned a {type(returned).__name__}. Yield it instead.")
 
@@ -30,14 +35,16 @@ def yielded(items: Any) -> Iterator[Any]:
 class _Subtree:
     """One lease's search. Bounds and objectives are compared as keys: smaller is better."""
 
-    def __init__(self, problem: Problem[Any, Any], budget: Budget) -> None:
-        self.expand = problem.expand
+    def __init__(self, problem: "Problem[Any, Any]", budget: Budget) -> None:
+        self.root, self.expand = problem.root, problem.expand
         self.budget = budget
         self.optimises = problem.goal != "enumerate"
         self.sign = sign_of(problem.goal)
         self.cutoff = self.sign * budget.cutoff
         self.to_beat = self.sign * budget.incumbent
         self.found: list[Found[Any]] = []
+        self.children: list[Node[Any]] = []
+        """The latest, which may explain an error."""
         self.nodes_left = budget.nodes
         # A lease cannot rank several best solutions, so it soon returns for a new cutoff.
         self.solutions_left = min(
@@ -53,19 +60,25 @@ class _Subtree:
         heap: list[tuple[float, int, Node[Any]]] = []
         arrivals = evaluated = 0
         deadline = perf_counter() + self.budget.seconds
-        while stack or heap:
-            while by_bound and len(stack) > dive:
-                node = stack.pop(0)
-                arrivals -= 1
-                key = -math.inf if node.bound is None else sign * node.bound
-                heapq.heappush(heap, (key, arrivals, node))
-            node = stack.pop() if stack else heapq.heappop(heap)[2]
-            if optimises and node.bound is not None and sign * node.bound >= self.cutoff:
-                continue
-            stack += evaluate(node)
-            evaluated += 1
-            if evaluated >= self.nodes_left or perf_counter() >= deadline:
-                break
+        try:
+            while stack or heap:
+                while by_bound and len(stack) > dive:
+                    node = stack.pop(0)
+                    arrivals -= 1
+                    key = -math.inf if node.bound is None else sign * node.bound
+                    heapq.heappush(heap, (key, arrivals, node))
+                node = stack.pop() if stack else heapq.heappop(heap)[2]
+                if optimises and node.bound is not None and sign * node.bound >= self.cutoff:
+                    continue
+                stack += evaluate(node)
+                evaluated += 1
+                if evaluated >= self.nodes_left or perf_counter() >= deadline:
+                    break
+        except (TypeError, ValueError, AttributeError):
+            check_nodes([node, *self.children])
+            raise
+        if optimises:  # the master is about to compare these bounds
+            check_nodes(node for node in stack if not (node.bound is None or is_number(node.bound)))
         return Report(
             found=self.found,
             open=[entry[2] for entry in sorted(heap, reverse=True)] + stack,
@@ -77,9 +90,12 @@ class _Subtree:
     def evaluate(self, parent: Node[Any]) -> list[Node[Any]]:
         """The parent's children with their true bounds and shares, the most promising last."""
         sign, inherited = self.sign, parent.bound
-        children = []
+        self.children = children = []
         total = 0.0
-        for item in yielded(self.expand(parent.state, sign * self.cutoff)):
+        items = self.expand(parent.state, sign * self.cutoff)
+        if items is None and parent.weight == 1 and are_equal(parent.state, self.root()):
+            _log.warning("expand returned None at the root, so nothing is searched. Did it yield?")
+        for item in yielded(items):
             if isinstance(item, Node):
                 children.append(item)
                 total += item.weight

@@ -9,7 +9,7 @@ import pytest
 from parbb import Node
 from parbb.search.ledger import Ledger
 from parbb.search.master import Master
-from parbb.search.options import Settings
+from parbb.search.options import CheckedOptions
 from parbb.search.workers.base import Failed, Joined, Lost, Reported
 from tests.search.problems import Subsets, Tour
 
@@ -18,7 +18,7 @@ class Cluster:
     """Runs each lease at once, and holds its report until the test delivers it."""
 
     def __init__(self, problem, workers=3, **options):
-        self.problem, self.settings = problem, Settings(**options)
+        self.problem, self.settings = problem, CheckedOptions(**options)
         self.ledger = Ledger(problem, self.settings)
         self.ledger.reopen([Node(problem.root())])
         self.master = Master(self.ledger, self.settings, self, workers)

@@ -16,11 +16,13 @@ from typing import Any
 import pyarrow as pa
 
 from parbb.errors import InputError, ParbbError
+from parbb.search.encoding import identity, node_tables
+from parbb.search.encoding.solution_tables import from_table, to_table
+from parbb.search.encoding.values import UnsavableError, to_text
 from parbb.search.ledger import Ledger
-from parbb.search.options import Settings
+from parbb.search.options import CheckedOptions
 from parbb.search.problem import Found, Node, Problem
 from parbb.search.result import FINISHED, Status
-from parbb.search.storage import identity, node_tables
 from parbb.search.storage.folder import (
     SOLUTIONS,
     Entry,
@@ -32,8 +34,6 @@ from parbb.search.storage.folder import (
 from parbb.search.storage.lock import lock
 from parbb.search.storage.manifest import Manifest, write_manifest
 from parbb.search.storage.saved import FIRST_SAVE, Saved, has_save, naming_failures, open_save
-from parbb.search.storage.solution_tables import from_table, gather, to_table
-from parbb.search.storage.values import UnsavableError, to_text
 
 _log = logging.getLogger(__name__)
 
@@ -42,7 +42,7 @@ class Checkpoint:
     """Holds the folder's lock until it is closed."""
 
     def __init__(
-        self, folder: str | os.PathLike[str], problem: Problem[Any, Any], settings: Settings
+        self, folder: str | os.PathLike[str], problem: Problem[Any, Any], settings: CheckedOptions
     ) -> None:
         self._problem = problem
         self._settings = settings
@@ -170,7 +170,7 @@ class Checkpoint:
         if ledger.optimises:
             self._write_incumbents(ledger.incumbents.found)
         else:
-            gather(ledger)
+            ledger.gather()
             self._write_solutions(ledger.tables)
         nodes = node_tables.to_tables(chain(ledger.pool, lent))
         name = self._file_name("nodes-")
@@ -228,7 +228,7 @@ class Checkpoint:
         return f"{prefix}{self._number:08}.arrow"
 
 
-def _restored(saved: Saved, problem: Problem[Any, Any], settings: Settings) -> Ledger:
+def _restored(saved: Saved, problem: Problem[Any, Any], settings: CheckedOptions) -> Ledger:
     manifest, ledger = saved.manifest, Ledger(problem, settings)
     if settings.keep != manifest.keep:
         raise InputError(

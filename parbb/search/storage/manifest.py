@@ -8,10 +8,10 @@ from typing import Any
 import pyarrow as pa
 
 from parbb.errors import InputError
+from parbb.search.encoding.values import Reader, number_to_text, to_text
 from parbb.search.problem import Goal, Order
 from parbb.search.result import Status
 from parbb.search.storage.folder import DamagedError, Entry, replacing
-from parbb.search.storage.values import Reader, number_to_text, to_text
 from parbb.version import VERSION
 
 NAME = "save.arrow"

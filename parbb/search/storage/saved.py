@@ -9,11 +9,11 @@ from typing import Any
 import pyarrow as pa
 
 from parbb.errors import InputError
+from parbb.search.encoding import identity, node_tables, solution_tables
+from parbb.search.encoding.values import Reader
 from parbb.search.problem import Node, Problem
-from parbb.search.storage import identity, node_tables, solution_tables
 from parbb.search.storage.folder import DamagedError, data_files, read_table, verify
 from parbb.search.storage.manifest import NAME, Manifest, read_manifest
-from parbb.search.storage.values import Reader
 
 FIRST_SAVE = 1
 """The number in the names of the files that hold only the problem and its root."""

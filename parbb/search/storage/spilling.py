@@ -8,11 +8,10 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from parbb.search.encoding.values import UnsavableError
 from parbb.search.ledger import Ledger
 from parbb.search.storage.checkpoint import Checkpoint
 from parbb.search.storage.folder import read_table
-from parbb.search.storage.solution_tables import gather
-from parbb.search.storage.values import UnsavableError
 
 _log = logging.getLogger(__name__)
 
@@ -30,7 +29,7 @@ class Spiller:
         """False if the solutions have no form on disk. A disk that falls behind slows the run."""
         self.wait()
         try:
-            gather(self._ledger)
+            self._ledger.gather()
         except UnsavableError as error:
             _log.debug("Solutions stay in memory. %s", error)
             return False

@@ -18,7 +18,7 @@ from types import CodeType
 
 
 @dataclass(frozen=True)
-class Source:
+class ModuleSource:
     """The Python files of one top-level module or package."""
 
     root: str
@@ -42,7 +42,7 @@ class Source:
         return root
 
 
-def make_importable(sources: list[Source], scratch: Path) -> None:
+def make_importable(sources: list[ModuleSource], scratch: Path) -> None:
     """Use the originals where this machine has them, since data files may lie beside them.
 
     Copies go first on the path: the folder of one original may hold a stale version of another.
@@ -53,7 +53,7 @@ def make_importable(sources: list[Source], scratch: Path) -> None:
     importlib.invalidate_caches()
 
 
-def collect(modules: Iterable[str]) -> list[Source]:
+def collect(modules: Iterable[str]) -> list[ModuleSource]:
     """Those of `modules` that are the user's own, and the ones that they import in turn."""
     sources = []
     seen = {"__main__", "parbb", *sys.stdlib_module_names}
@@ -94,7 +94,7 @@ def _environment_folders() -> list[Path]:
     return [Path(folder).resolve() for folder in [*folders, site.getusersitepackages()]]
 
 
-def _sources_of(name: str) -> Iterator[Source]:
+def _sources_of(name: str) -> Iterator[ModuleSource]:
     try:
         spec = importlib.util.find_spec(name)
     except (ImportError, ValueError):
@@ -109,9 +109,11 @@ def _sources_of(name: str) -> Iterator[Source]:
         yield _source(Path(spec.origin).parent, {f"{name}.py": Path(spec.origin)})
 
 
-def _source(root: Path, paths: dict[str, Path]) -> Source:
+def _source(root: Path, paths: dict[str, Path]) -> ModuleSource:
     texts = {name: _read(path) for name, path in paths.items()}
-    return Source(str(root.absolute()), {n: text for n, text in texts.items() if text is not None})
+    return ModuleSource(
+        str(root.absolute()), {n: text for n, text in texts.items() if text is not None}
+    )
 
 
 def _package_files(name: str, folder: Path) -> dict[str, Path]:

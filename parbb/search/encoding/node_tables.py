@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from parbb.search.problem import Node, Problem
-from parbb.search.storage.values import Reader, UnsavableError, number_to_text, to_text
+from parbb.search.encoding.values import Reader, UnsavableError, number_to_text, to_text
+from parbb.search.records import Node
+
+if TYPE_CHECKING:
+    from parbb.search.problem import Problem
 
 SCHEMA = pa.schema({"state": pa.large_string(), "bound": pa.string(), "weight": pa.float64()})
 _BATCH = 4096
@@ -25,7 +28,7 @@ def to_tables(nodes: Iterable[Node[Any]]) -> Iterator[pa.Table]:
         yield pa.table([states, bounds, [float(node.weight) for node in batch]], schema=SCHEMA)
 
 
-def from_batch(problem: Problem[Any, Any], batch: pa.RecordBatch, layout: int) -> list[Node[Any]]:
+def from_batch(problem: "Problem[Any, Any]", batch: pa.RecordBatch, layout: int) -> list[Node[Any]]:
     """The nodes of a batch that was saved under `layout`."""
     is_older = layout != problem.layout
     read = Reader(plain=is_older).read

@@ -1,20 +1,22 @@
 """Solutions as Arrow tables: in the problem's own columns, or else as one column of JSON text."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
-from parbb.search.ledger import Ledger
-from parbb.search.problem import Found, Problem
-from parbb.search.storage.values import Reader, UnsavableError, number_to_text, to_text
+from parbb.search.encoding.values import Reader, UnsavableError, number_to_text, to_text
+from parbb.search.records import Found
+
+if TYPE_CHECKING:
+    from parbb.search.problem import Problem
 
 COUNT = "_count"
 _OBJECTIVE = "_objective"
 _AS_TEXT = {b"parbb.solutions": b"json"}
 
 
-def to_table(problem: Problem[Any, Any], found: Sequence[Found[Any]]) -> pa.Table:
+def to_table(problem: "Problem[Any, Any]", found: Sequence[Found[Any]]) -> pa.Table:
     """One row for each."""
     solutions = [each.solution for each in found]
     columns = problem.to_columns(solutions)
@@ -35,7 +37,7 @@ def to_table(problem: Problem[Any, Any], found: Sequence[Found[Any]]) -> pa.Tabl
 
 
 def from_table(
-    problem: Problem[Any, Any] | None, table: pa.Table, layout: int | None = None
+    problem: "Problem[Any, Any] | None", table: pa.Table, layout: int | None = None
 ) -> list[Found[Any]]:
     """The inverse of `to_table`, for a table saved under `layout`.
 
@@ -62,14 +64,6 @@ def from_table(
 def joined(tables: Sequence[pa.Table]) -> pa.Table:
     """One table, without copying. Column types that were inferred may differ, and are widened."""
     return pa.concat_tables(tables, promote_options="permissive")
-
-
-def gather(ledger: Ledger) -> None:
-    """Make the ledger's latest solutions its last table."""
-    parts = ledger.packed + ([to_table(ledger.problem, ledger.recent)] if ledger.recent else [])
-    if parts:
-        ledger.tables.append(joined(parts))
-        ledger.packed, ledger.recent, ledger.unstored = [], [], 0
 
 
 def to_bytes(table: pa.Table) -> bytes:

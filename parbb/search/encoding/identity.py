@@ -1,23 +1,25 @@
 """Whether a checkpoint belongs to a problem."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from parbb.errors import InputError
-from parbb.search.problem import Problem
-from parbb.search.storage.values import Reader, UnsavableError, to_text
+from parbb.search.encoding.values import Reader, UnsavableError, to_text
+
+if TYPE_CHECKING:
+    from parbb.search.problem import Problem
 
 
-def kind_of(problem: Problem[Any, Any]) -> str:
+def kind_of(problem: "Problem[Any, Any]") -> str:
     """The problem's name in a checkpoint."""
     return problem.kind or type(problem).__name__
 
 
-def description_of(problem: Problem[Any, Any]) -> str:
+def description_of(problem: "Problem[Any, Any]") -> str:
     """What `parbb inspect` calls the problem."""
     return kind_of(problem) if type(problem).__str__ is object.__str__ else str(problem)[:200]
 
 
-def attributes_of(problem: Problem[Any, Any]) -> dict[str, Any]:
+def attributes_of(problem: "Problem[Any, Any]") -> dict[str, Any]:
     """The default definition. A private attribute may be data too, unless it looks like a cache."""
     state: Any = object.__getstate__(problem)
     in_dict, in_slots = state if isinstance(state, tuple) else (state, None)
@@ -28,7 +30,7 @@ def attributes_of(problem: Problem[Any, Any]) -> dict[str, Any]:
     }
 
 
-def definition_text(problem: Problem[Any, Any]) -> str:
+def definition_text(problem: "Problem[Any, Any]") -> str:
     """Refuses a definition that has no form on disk, and names the part at fault."""
     definition = problem.definition()
     try:

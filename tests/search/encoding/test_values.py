@@ -17,7 +17,7 @@ from scipy import sparse
 
 import parbb
 from parbb import Found, InputError, Node
-from parbb.search.storage.values import Reader, to_text
+from parbb.search.encoding.values import Reader, to_text
 from tests.search.problems import tree
 
 
@@ -105,7 +105,7 @@ def test_numpy_scalars_and_sparse_matrices_come_back():
 
 
 def test_the_text_of_a_set_does_not_depend_on_the_hash_seed():
-    code = "from parbb.search.storage.values import to_text; print(to_text(set('abcdefgh')))"
+    code = "from parbb.search.encoding.values import to_text; print(to_text(set('abcdefgh')))"
     text = subprocess.check_output(
         [sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": "1"}, text=True
     )
