@@ -4,30 +4,18 @@ import logging
 import math
 import re
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 from numbers import Real
 
 import numpy as np
 
 from parbb.errors import InputError
 from parbb.formats.text import FilePath, Source, read_source
+from parbb.formats.tntp_columns import COLUMNS, NEEDED, column_places
 from parbb.numbers import NumberError, parse_float, quoted
 from parbb.traffic.network import LinkError, Network
 
 _log = logging.getLogger(__name__)
-_COLUMNS = (
-    "tail",
-    "head",
-    "capacity",
-    "length",
-    "free-flow time",
-    "B",
-    "power",
-    "speed",
-    "toll",
-    "type",
-)
-_NEEDED_COLUMNS = 7
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _TAG = re.compile(r"<([^<>]*)>(.*)")
 _ORIGIN = re.compile(r"origin(.*)", re.IGNORECASE)
@@ -84,7 +72,13 @@ class _File:
         self._metadata: dict[str, tuple[int, str]] = {}
         self._comma_is_decimal = False
         self._doubtful_comma: tuple[int, str] | None = None
-        self.rows = self._after_metadata(_content(source.text(encoding)))
+        self._text = source.text(encoding)
+        self.rows = self._after_metadata(_content(self._text))
+
+    def lines_above(self, line: int) -> Iterator[tuple[int, str]]:
+        """The numbered lines before this one, comments included and tags left out."""
+        for number, match in enumerate(islice(_LINE.finditer(self._text), line - 1), 1):
+            yield number, _TAG.sub(r"\2", match[0])
 
     def _after_metadata(self, rows: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
         for line, text in rows:
@@ -148,17 +142,23 @@ def _weight(given: object, file: _File, name: str) -> float:
 def _read_links(file: _File) -> tuple[list[int], list[tuple[int, int]], np.ndarray]:
     """Each link's line, its two ends, and the columns from capacity to toll."""
     links: list[tuple[int, int]] = []
+    places: dict[str, int] = {}
     lines, values, width = [], [], 0
     for line, text in file.rows:
         if not links and text[0].isalpha() and not _ORIGIN.match(text):
             continue  # the column names, without their "~"
         fields = _link_fields(file, line, text, width)
         width = len(fields)
-        named = list(zip(fields, _COLUMNS[:-1], strict=False))
-        tail, head = (file.node(field, line, f"the {name}") for field, name in named[:2])
+        places = places or column_places(file.source, file.lines_above(line), width)
+        tail, head = (file.node(fields[places[end]], line, f"the {end}") for end in COLUMNS[:2])
         lines.append(line)
         links.append((tail, head))
-        values.append([file.number(field, line, f"the {name}") for field, name in named[2:]])
+        values.append(
+            [
+                file.number(fields[places[name]], line, f"the {name}") if name in places else 0.0
+                for name in COLUMNS[2:-1]
+            ]
+        )
     if not links:
         raise file.source.error("there are no links")
     declared = file.declared("NUMBER OF LINKS")
@@ -168,17 +168,16 @@ def _read_links(file: _File) -> tuple[list[int], list[tuple[int, int]], np.ndarr
             "Correct it, or restore the rows"
         )
     file.settle_commas()
-    absent = max(0, len(_COLUMNS) - 1 - width)
-    return lines, links, np.pad(np.array(values).T, ((0, absent), (0, 0)))
+    return lines, links, np.array(values).T
 
 
 def _link_fields(file: _File, line: int, text: str, width: int) -> list[str]:
     fields = text.replace(";", " ").split(maxsplit=100)
     if _ORIGIN.match(text):
         cause = "these are trips, where links are needed. Name the network's file first"
-    elif len(fields) < _NEEDED_COLUMNS:
-        cause = f"a link needs {', '.join(_COLUMNS[:_NEEDED_COLUMNS])}, but this is {quoted(text)}"
-    elif text.count("\t") >= _NEEDED_COLUMNS - 1 and (spaced := _SPACED_CELL.search(text)):
+    elif len(fields) < NEEDED:
+        cause = f"a link needs {', '.join(COLUMNS[:NEEDED])}, but this is {quoted(text)}"
+    elif text.count("\t") >= NEEDED - 1 and (spaced := _SPACED_CELL.search(text)):
         # Read as two numbers on every row, it would shift the columns unnoticed.
         cause = f"{quoted(spaced[1])} may be one number or two. Remove the space, or make it a tab"
     elif width not in (0, len(fields)):

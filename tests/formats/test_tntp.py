@@ -125,3 +125,29 @@ def test_damaged_files_are_refused_or_solved(read, tmp_path, name, sample):
         assert 0 <= traffic_equilibrium(network, iteration_limit=3).relative_gap <= 1
 
     fuzz(solve, [sample], tmp_path / f"{name}.tntp")
+
+
+def _times(tmp_path, header, row):
+    (tmp_path / "n.tntp").write_text(f"<END OF METADATA>\n{header}\n{row} ;\n")
+    (tmp_path / "t.tntp").write_text("Origin 1\n2 : 10;\n")
+    network = read_network(tmp_path / "n.tntp", tmp_path / "t.tntp")
+    return traffic_equilibrium(network).costs.tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("~ init_node term_node capacity length free_flow_time b power ;", "1 2 5 7 3 0.5 2"),
+        ("~ init_node term_node length capacity free_flow_time b power ;", "1 2 7 5 3 0.5 2"),
+        ("~ Term node Init node Power B Free Flow Time (min) Length Capacity", "2 1 2 0.5 3 7 5"),
+        ("id\tfrom\tto\tcapacity\tlength\tfftt\talpha\tbeta", "9\t1\t2\t5\t7\t3\t0.5\t2"),
+        ("~ capacity in veh/h, free flow time in minutes and length in miles", "1 2 5 7 3 0.5 2"),
+    ],
+)
+def test_the_header_orders_the_columns(tmp_path, header, row):
+    assert _times(tmp_path, header, row) == pytest.approx([3 * (1 + 0.5 * (10 / 5) ** 2)])
+
+
+def test_a_header_in_another_order_must_name_every_column(tmp_path):
+    with pytest.raises(InputError, match=r"line 2.*unusual order.*capacity"):
+        _times(tmp_path, "~ tail head length volume time b power", "1 2 7 5 3 0.5 2")

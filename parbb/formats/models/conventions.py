@@ -1,5 +1,6 @@
 """What the model formats agree on."""
 
+import re
 from math import copysign, inf
 
 from parbb.numbers import parse_float, plain_signs
@@ -9,6 +10,15 @@ INFINITE = 1e20
 
 INFINITIES = ("inf", "infinity", "\u221e")
 SET_WIDTHS = {"S1": 1, "S2": 2}
+EMPTY_SET = "this special ordered set has no members. List them, or remove the set"
+LAZY_LEVELS = ("-1", "0", "1", "2", "3")
+"""Gurobi may write one after the heading of its lazy rows. It says only when to enforce them."""
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(plain_signs(text)))
 
 
 def widened(bound: float) -> float:

@@ -1,5 +1,6 @@
 """The .aux file of MibS and BOBILib, which says what part of a model is the follower's."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 from parbb.errors import InputError
@@ -7,6 +8,9 @@ from parbb.formats.text import Source
 from parbb.models.reformulate.bilevel import BestReply
 from parbb.models.reformulate.formulation import Formulation
 from parbb.numbers import parse_float, plain_signs, quoted
+
+NamedRows = list[tuple[str, int | None]]
+"""Each row of a file in order: its name, and its place in the model or None for an indicator."""
 
 _Word = tuple[str, int]
 """A word and its line."""
@@ -38,7 +42,7 @@ class _Entries:
 
 
 def add_follower(
-    model: Formulation, row_names: list[str], source: Source, encoding: str | None = None
+    model: Formulation, listed: NamedRows, source: Source, encoding: str | None = None
 ) -> None:
     """Move the columns and rows that `source` names to a new follower."""
     entries = _read_entries(source, source.text(encoding))
@@ -50,7 +54,18 @@ def add_follower(
             raise source.error(f"the sense is 1, -1, MIN or MAX, not {quoted(word)}", line=line)
         sign = _SIGNS[plain_signs(word).upper()]
     columns = _positions(source, values["LC"], model.names, "variable", entries.by_name)
-    rows = _positions(source, values["LR"], row_names, "row", entries.by_name)
+    row_names, rows = [name for name, _ in listed], {}
+    for position, line in _positions(
+        source, values["LR"], row_names, "row", entries.by_name
+    ).items():
+        name, row = listed[position]
+        if row is None:
+            raise source.error(
+                f"the row {quoted(name or str(position))} has an indicator, and a follower's rows "
+                "must always hold. Leave it to the leader",
+                line=line,
+            )
+        rows[row] = line
     follower = BestReply(rows=[model.rows[row] for row in rows])
     for (column, line), (cost, cost_line) in zip(columns.items(), values["LO"], strict=True):
         try:
@@ -120,12 +135,16 @@ def _positions(
     """The position that each word stands for, with the word's line."""
     known = {name: position for position, name in enumerate(names)}
     numbered = not by_name and all(w.isascii() and w.isdigit() and len(w) < 12 for w, _ in words)
+    uses = Counter(names)
     positions: dict[int, int] = {}
     for word, line in words:
         position = int(word) if numbered else known.get(word, len(names))
         if position >= len(names):
             hint = f". It has {len(names)}, counted from 0" if numbered else ""
             raise source.error(f"the model has no {noun} {quoted(word)}{hint}", line=line)
+        if not numbered and uses[word] > 1:
+            cause = f"the model has {uses[word]} {noun}s named {quoted(word)}. Rename all but one"
+            raise source.error(cause, line=line)
         if position in positions:
             raise source.error(f"the {noun} {quoted(word)} is listed twice", line=line)
         positions[position] = line

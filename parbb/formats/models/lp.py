@@ -3,7 +3,8 @@
 from math import inf
 
 from parbb.errors import InputError
-from parbb.formats.models.conventions import SET_WIDTHS, sides
+from parbb.formats.models.conventions import EMPTY_SET, LAZY_LEVELS, SET_WIDTHS, sides
+from parbb.formats.models.follower_file import NamedRows
 from parbb.formats.models.lp_tokens import OBJECTIVE_SECTIONS, RELATIONS, Tokens, is_name
 from parbb.formats.text import Source
 from parbb.models.reformulate.formulation import Formulation
@@ -13,17 +14,17 @@ from parbb.numbers import quoted
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
 
 
-def parse_lp(source: Source, encoding: str | None = None) -> tuple[Formulation, list[str]]:
-    """The model, and the name of each of its rows. A row without one has an empty name."""
+def parse_lp(source: Source, encoding: str | None = None) -> tuple[Formulation, NamedRows]:
+    """The model, and its rows as the file lists them. A row's name may be empty."""
     reader = _Reader(source, source.text(encoding))
     reader.read()
-    return reader.model, reader.row_names
+    return reader.model, reader.rows
 
 
 class _Reader:
     def __init__(self, source: Source, text: str) -> None:
         self.model = Formulation()
-        self.row_names: list[str] = []
+        self.rows: NamedRows = []
         self._tokens = Tokens(source, text, self.model)
         self._binaries: list[int] = []
         self._indicators: list[tuple[int, int, float, Row]] = []
@@ -59,8 +60,23 @@ class _Reader:
             tokens.at = start
             what = "the section" if section == "unsupported" else "a second objective under"
             raise tokens.error(f"{what} {quoted(words)} is not supported")
-        tokens.pass_heading()
+        if tokens.pass_heading().lower().startswith(("lazy", "user")):
+            self._pass_lazy_level()
         return section
+
+    def _pass_lazy_level(self) -> None:
+        tokens = self._tokens
+        length = 1 + (tokens.peek() == "-")
+        level = "".join(map(tokens.peek, range(length)))
+        if tokens.begins_line() or not level.lstrip("-").replace(".", "", 1).isdigit():
+            return
+        if tokens.begins_line(length) or tokens.peek(length + 1) == ":":
+            tokens.at += length
+        elif level in LAZY_LEVELS:
+            raise tokens.error(
+                f"{level} may be the level of these rows, or begin the first of them. "
+                "Begin that row on a new line"
+            )
 
     def _objective(self) -> str:
         tokens = self._tokens
@@ -87,9 +103,10 @@ class _Reader:
             column, _, value = tokens.column(), tokens.relation(), tokens.number("the indicator")
             tokens.at += 1
             self._indicators.append((start, column, value, self._comparison()))
+            self.rows.append((name, None))
         else:
+            self.rows.append((name, len(self.model.rows)))
             self.model.rows.append(self._comparison())
-            self.row_names.append(name)
 
     def _comparison(self) -> Row:
         """`terms <= number`, or the range `number <= terms <= number`, and the like."""
@@ -169,6 +186,8 @@ class _Reader:
             tokens.at += 1
             members.append((column, tokens.number("a weight")))
         try:
+            if not members:
+                raise InputError(EMPTY_SET)
             self.model.add_ordered_set(members, width)
         except InputError as error:
             tokens.at = start

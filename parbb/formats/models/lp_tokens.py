@@ -6,6 +6,7 @@ from math import inf
 
 from parbb.errors import InputError
 from parbb.formats.models.conventions import INFINITIES, widened
+from parbb.formats.models.lp_signed_words import check_signed_words
 from parbb.formats.text import Source
 from parbb.models.reformulate.formulation import Formulation
 from parbb.models.reformulate.linear import Linear, add_up
@@ -59,10 +60,17 @@ class Tokens:
         self._indented: set[int] = set()
         self._headings: dict[int, tuple[str, int]] = {}
         """Where a section's keyword begins a line: the section, and the position after it."""
+        bodies = []
         for number, line in enumerate(plain_signs(text).split("\n"), 1):
             line = line.partition("\\")[0]
             if words := _TOKEN.findall(line):
                 self._add_line(number, line, words)
+                heading = _HEADING.match(line)
+                is_heading = heading and (
+                    not line[0].isspace() or not line[heading.end() :].strip()
+                )
+                bodies.append((number, line[heading.end() :] if heading and is_heading else line))
+        check_signed_words(source, bodies, _TOKEN.findall, is_name)
         self._lines[len(self._tokens)] = 0
         self._tokens += [""] * _LOOKAHEAD
 
@@ -107,7 +115,7 @@ class Tokens:
         if following == ":":
             # "Subject To:" ends its line, and no row can have a name of two words.
             return section if after > self.at + 1 else None
-        if following in _SIGNS and current:
+        if following in _SIGNS and current and after == self.at + 1:
             # "st -x + y <= 1" opens the rows, where " gen - load >= 0" is one of them.
             opens_rows = section == "rows" and current in OBJECTIVE_SECTIONS
             return section if opens_rows and self.at not in self._indented else None

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from math import inf
 
 from parbb.errors import InputError
-from parbb.formats.models.conventions import SET_WIDTHS, parse_bound, sides
+from parbb.formats.models.conventions import EMPTY_SET, LAZY_LEVELS, is_number, parse_bound, sides
+from parbb.formats.models.follower_file import NamedRows
+from parbb.formats.models.mps_sets import SetSection
 from parbb.formats.text import Source
 from parbb.models.reformulate.formulation import Formulation
 from parbb.models.reformulate.linear import Linear, Row, Terms
@@ -21,6 +23,7 @@ _UNSUPPORTED = dict.fromkeys(_QUADRATIC, "quadratic terms") | {
 }
 _RELATIONS = {"L": "<=", "G": ">=", "E": "=", "N": ""}
 _SENSES = {"MIN": False, "MINIMIZE": False, "MAX": True, "MAXIMIZE": True}
+_LAZY_SECTIONS = ("LAZYCONS", "USERCUTS")
 _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 _FIXED_FIELDS = [slice(*span) for span in [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)]]
 _FIXED_GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48)
@@ -28,8 +31,8 @@ _FIXED_GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48)
 _SENSE_COMMENT = re.compile(r"\*SENSE:(Maximize|Minimize)")
 
 
-def parse_mps(source: Source, encoding: str | None = None) -> tuple[Formulation, list[str]]:
-    """The model, and the name of each of its rows."""
+def parse_mps(source: Source, encoding: str | None = None) -> tuple[Formulation, NamedRows]:
+    """The model, and its rows as the file lists them."""
     lines = source.text(encoding).split("\n")
     try:
         return _Reader(source).read(lines, str.split)
@@ -65,15 +68,15 @@ class _Reader:
         self._within_integers = False
         self._with_lower: set[int] = set()
         self._with_bounds: set[int] = set()
-        self._sets: list[tuple[int, int, list[tuple[int, float]]]] = []
-        """Each one's line, width and members."""
+        self._indent = 0
+        self._sets = SetSection(self._model.columns)
         self._indicators: dict[str, tuple[int, int, float]] = {}
         """By row: the line, the column and its value."""
         self._entry_readers: dict[str, Callable[[list[str]], None]] = {
             "NAME": self._unknown,
             "OBJSENSE": self._sense,
             "OBJNAME": self._objective_name,
-            **dict.fromkeys(("ROWS", "LAZYCONS", "USERCUTS"), self._row),
+            **dict.fromkeys(("ROWS", *_LAZY_SECTIONS), self._row),
             "COLUMNS": self._coefficients,
             **dict.fromkeys(("RHS", "RANGES"), self._row_values),
             "BOUNDS": self._bound,
@@ -84,11 +87,11 @@ class _Reader:
 
     def read(
         self, lines: list[str], split: Callable[[str], list[str]]
-    ) -> tuple[Formulation, list[str]]:
+    ) -> tuple[Formulation, NamedRows]:
         try:
             for number, line in enumerate(lines, 1):
-                self._line = number
-                if line.lstrip().startswith("*"):
+                self._line, self._indent = number, len(line) - len(line.lstrip())
+                if line.lstrip().startswith("*") and not self._is_starred_entry(line):
                     if stated := _SENSE_COMMENT.match(line):
                         self._sense([stated[1]])
                 elif line.strip():
@@ -99,9 +102,39 @@ class _Reader:
         except InputError as error:
             raise self._source.error(str(error), line=self._line) from None
 
+    def _is_starred_entry(self, line: str) -> bool:
+        """A comment has its * in the first column. An indented one passes if it fits no entry."""
+        first, *_ = fields = line.split()
+        readings = [fields, _fixed_fields(line)] if first.strip("*") else [fields]
+        if not self._indent or not any(map(self._fits_section, readings)):
+            return False
+        known = (self._model.columns, self._relations, ("",))
+        if first not in self._model.columns and any(first[1:] in names for names in known):
+            message = "%s, line %d: %s is read as a name. A comment has its * in the first column."
+            _log.warning(message, self._source.name, self._line, quoted(first))
+        return True
+
+    def _fits_section(self, fields: list[str]) -> bool:
+        if self._section in ("SOS", "SETS"):
+            return self._sets.fits_member(fields)
+        if self._section == "OBJNAME":
+            return len(fields) == 1 and not self._objective and bool(fields[0].strip("*"))
+        if self._section not in ("COLUMNS", *self._values):
+            return False
+        if self._section == "COLUMNS" and fields[1:2] == ["'MARKER'"]:
+            return True
+        entries = fields[len(fields) % 2 :]
+        if self._section == "COLUMNS" and len(fields) % 2 == 0:
+            return fields[0] in self._model.columns
+        pairs = zip(entries[::2], entries[1::2], strict=True)
+        return any(row in self._relations and is_number(value) for row, value in pairs)
+
     def _read_line(self, fields: list[str], *, indented: bool) -> None:
         word = fields[0].upper()
-        could_head = not indented or not self._section or len(fields) == 1
+        if word in _LAZY_SECTIONS and self._section in ("ROWS", *_LAZY_SECTIONS):
+            fields = fields[:1] if " ".join(fields[1:]) in LAZY_LEVELS else fields
+        is_member = self._section in ("SOS", "SETS") and self._sets.fits_member(fields)
+        could_head = not indented or not self._section or (len(fields) == 1 and not is_member)
         if could_head and word in _UNSUPPORTED:
             raise InputError(f"the section {word} is not supported: it holds {_UNSUPPORTED[word]}")
         is_heading = len(fields) == 1 or word == "NAME" or word.startswith("OBJ")
@@ -206,22 +239,7 @@ class _Reader:
             model.semicontinuous.add(column)
 
     def _set_entry(self, fields: list[str]) -> None:
-        columns = self._model.columns
-        if fields[0].upper() in SET_WIDTHS and not (
-            fields[0] in columns and _is_weight(fields[1:])
-        ):
-            self._sets.append((self._line, SET_WIDTHS[fields[0].upper()], []))
-            return
-        if not self._sets:
-            raise InputError(f"a set begins with S1 or S2, not {quoted(fields[0])}")
-        if len(fields) == 3:  # the set's name comes first
-            fields = fields[1:]
-        elif len(fields) == 1 and fields[0] not in columns:
-            fields = fields[0].rsplit(":", 1)
-        _expect(fields, (1, 2), "a variable and its weight")
-        members = self._sets[-1][2]
-        weight = parse_float(fields[1]) if fields[1:] else len(members) + 1.0
-        members.append((self._known_column(fields[0]), weight))
+        self._sets.read(fields, self._line, self._indent)
 
     def _indicator(self, fields: list[str]) -> None:
         _expect(fields, (4,), "IF, a row, a variable and 0 or 1")
@@ -249,8 +267,9 @@ class _Reader:
             raise InputError(f"the variable {quoted(name)} is not in COLUMNS")
         return self._model.columns[name]
 
-    def _finish(self) -> tuple[Formulation, list[str]]:
-        model, names = self._model, []
+    def _finish(self) -> tuple[Formulation, NamedRows]:
+        model = self._model
+        listed: NamedRows = []
         self._apply_default_bounds()
         if self._objective:
             constant = 0.0 - self._values["RHS"].get(self._known_row(self._objective), 0.0)
@@ -259,13 +278,16 @@ class _Reader:
             if name in self._indicators:
                 self._line, column, value = self._indicators[name]
                 model.add_indicator(column, value, self._whole_row(name))
+                listed.append((name, None))
             elif relation:
+                listed.append((name, len(model.rows)))
                 model.rows.append(self._whole_row(name))
-                names.append(name)
-        for line, width, members in self._sets:
-            self._line = line
-            model.add_ordered_set(members, width)
-        return model, names
+        for each in self._sets.sets:
+            self._line = each.line
+            if not each.members:
+                raise InputError(EMPTY_SET)
+            model.add_ordered_set(each.members, each.width)
+        return model, listed
 
     def _apply_default_bounds(self) -> None:
         model = self._model
@@ -317,7 +339,3 @@ def _bound_sides(kind: str, value: float) -> tuple[float | None, float | None]:
 def _expect(fields: list[str], counts: tuple[int, ...], wanted: str) -> None:
     if len(fields) not in counts:
         raise InputError(f"expected {wanted}, but found {quoted(' '.join(fields))}")
-
-
-def _is_weight(fields: list[str]) -> bool:
-    return len(fields) == 1 and fields[0][0] in "0123456789+-."

@@ -39,11 +39,11 @@ def read_model(
             raise source.error("an .aux file goes with an .mps or .lp file, not with an .nl")
         model = _read_nl(source, encoding)
     else:
-        model, row_names = (parse_lp if suffix == ".lp" else parse_mps)(source, encoding)
+        model, rows = (parse_lp if suffix == ".lp" else parse_mps)(source, encoding)
         if aux is None and os.fspath(path) != "-":
             aux = _follower_beside(Path(path), suffix)
         if aux is not None:
-            add_follower(model, row_names, read_source(aux), encoding)
+            add_follower(model, rows, read_source(aux), encoding)
     if not model.names:
         raise source.error("the model has no variables")
     return Model._of(model)
