@@ -23,6 +23,7 @@ _AGREEMENT = 1e-8  # relative, between an optimum and its checked bound
 _LEAST_CONTRADICTION = 1e-11
 _ROUNDING = 1e-13  # relative to the terms of a sum
 _SCALING_PASSES = 3
+_STRAY = 1e-15  # beside the largest entry of a row
 _FULL_ROWS_FROM = 0.15  # density
 
 
@@ -42,17 +43,43 @@ class Scaled(NamedTuple):
     cost_unit: float
 
 
-def scale(matrix: Any, cost: Floats, lower: Floats, upper: Floats) -> Scaled:
-    """Bring the entries of a sparse row matrix, the costs and the bounds close to one."""
+def scale(
+    matrix: Any, cost: Floats, lower: Floats, upper: Floats, *, magnify: bool = False
+) -> Scaled:
+    """Bring the entries of a sparse row matrix, the costs and the bounds close to one.
+
+    A column of stray entries keeps its unit, or its cost would swamp the others and its bounds
+    vanish. With `magnify` it is scaled like the rest.
+    """
     height, width = matrix.shape
     starts, columns = matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32)
     form = Form(starts, columns, np.array(matrix.data, np.float64), np.zeros(width))
     units = np.ones(width + height)
+    stray = np.empty(0, np.int64) if magnify else _in_stray_columns(form)
+    form.entries[stray] = 0.0
     _equilibrate(form, units, np.empty((2, width)))
+    form.entries[stray] = (
+        matrix.data[stray] / units[width + starts.searchsorted(stray, "right") - 1]
+    )
     units *= _common_unit(np.abs([lower, upper]) / units)
     if matrix.nnz > _FULL_ROWS_FROM * height * width:
         form = _with_full_rows(form)
     return with_cost(Scaled(form, units, 1.0), cost)
+
+
+def _in_stray_columns(form: Form) -> Integers:
+    """The entries of columns that are lost in the rounding of every row that they are in."""
+    sizes = np.abs(form.entries)
+    if not sizes.size or sizes.min() > _STRAY * sizes.max():
+        return np.empty(0, np.int64)
+    counts = sizes > _STRAY * largest_in_row(sizes, form.starts)
+    return np.flatnonzero(np.bincount(form.columns, counts)[form.columns] == 0)
+
+
+def largest_in_row(sizes: Floats, starts: Integers) -> Floats:
+    """For each entry of compressed rows, the largest in its row."""
+    lengths = np.diff(starts)
+    return np.repeat(np.maximum.reduceat(sizes, starts[:-1][lengths > 0]), lengths[lengths > 0])
 
 
 def rows_of(form: Form) -> sparse.csr_array:
@@ -97,7 +124,7 @@ def _equilibrate(form: Form, units: Floats, extremes: Floats) -> None:
             units[width + i] /= _balance_row(form, i)
             for k in range(form.starts[i], form.starts[i + 1]):
                 j, size = form.columns[k], abs(form.entries[k])
-                least[j], most[j] = min(least[j], size), max(most[j], size)
+                least[j], most[j] = min(least[j], size or np.inf), max(most[j], size)
         for j in range(width):
             most[j] = _balancing_factor(least[j], most[j])
             units[j] *= most[j]
@@ -110,7 +137,7 @@ def _balance_row(form: Form, i: int) -> float:
     entries = form.entries[form.starts[i] : form.starts[i + 1]]
     least, most = np.inf, 0.0
     for k in range(entries.size):
-        least, most = min(least, abs(entries[k])), max(most, abs(entries[k]))
+        least, most = min(least, abs(entries[k]) or np.inf), max(most, abs(entries[k]))
     factor = _balancing_factor(least, most)
     for k in range(entries.size):
         entries[k] *= factor

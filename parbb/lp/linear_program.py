@@ -30,6 +30,13 @@ from parbb.lp.form import (
 )
 from parbb.lp.inputs import checked_bounds, checked_matrix, checked_vector
 from parbb.lp.kernels import Floats, Integers
+from parbb.lp.tiny_numbers import (
+    is_ray,
+    likely_cause,
+    proves,
+    rows_with_tiny_entries,
+    tiny_numbers_matter,
+)
 
 EngineName = Literal["auto", "dense", "highs"]
 Status = Literal["optimal", "infeasible", "unbounded", "cutoff"]
@@ -95,6 +102,9 @@ class LinearProgram:
 
     _scaled: Scaled
     _latest: LPSolution | None
+    _magnify = False
+    _wary = True
+    """Whether answers get a second check when tiny numbers may matter."""
 
     def __init__(
         self,
@@ -135,6 +145,7 @@ class LinearProgram:
         """Replace the costs of all columns."""
         self._cost = checked_vector("cost", cost, self._cost.size)
         self._scaled = with_cost(self._scaled, self._cost)
+        self._has_tiny = None
         for engine in self._engines.values():
             engine.set_cost(self._scaled.form.cost)
         self._latest = None
@@ -166,8 +177,20 @@ class LinearProgram:
         The status is "cutoff" once no point can cost less than `cutoff`. `primal` starts with
         the primal simplex method. Raises NumericalError if no answer passes its check.
         """
-        self._latest = None
         start = self._completed(self._basis if basis is None else np.frombuffer(basis, np.int8))
+        self._latest = self._answer(start, cutoff, primal)
+        if self._latest is None and self._is_delicate():
+            self._magnify = not self._magnify
+            self._rebuild()
+            self._latest = self._answer(start, cutoff, primal)
+        if self._latest is None:
+            raise NumericalError(
+                "An LP could not be solved to the required accuracy by either engine. "
+                + likely_cause(self._matrix, self._cost)
+            )
+        return self._latest
+
+    def _answer(self, start: Integers, cutoff: float, primal: bool) -> LPSolution | None:
         units = self._scaled.units
         lower, upper = self._lower / units, self._upper / units
         if (lower > upper).any():
@@ -180,14 +203,10 @@ class LinearProgram:
             answer = self._engine(name).solve(lower, upper, *how)
             pivots += answer.pivots
             bound = self._checked(answer, lower, upper, how[1])
-            if bound is not None:
+            if bound is not None and self._withstands_tiny_numbers(answer, bound, lower, upper):
                 self._basis = answer.basis
-                self._latest = self._unscaled(answer, bound, cutoff, pivots, name)
-                return self._latest
-        raise NumericalError(
-            "An LP could not be solved to the required accuracy by either engine. "
-            "Look for coefficients or bounds that differ by many orders of magnitude."
-        )
+                return self._unscaled(answer, bound, cutoff, pivots, name)
+        return None
 
     def row(self, variable: int) -> Floats:
         """How a variable changes with each nonbasic one, in the optimal basis just found."""
@@ -224,7 +243,7 @@ class LinearProgram:
             bound = proved_bound(self._scaled.form, claim, 1.0) * self._scaled.cost_unit
         else:
             bound = checked_bound(self._scaled.form, claim, INFEASIBLE, 0.0, np.inf)
-        return max(latest.bound, bound)
+        return latest.bound if self._is_delicate() else max(latest.bound, bound)
 
     def _optimum(self) -> LPSolution:
         if self._latest is None or self._latest.status != "optimal":
@@ -232,7 +251,10 @@ class LinearProgram:
         return self._latest
 
     def _rebuild(self) -> None:
-        self._scaled = scale(self._matrix, self._cost, self._lower, self._upper)
+        self._scaled = scale(
+            self._matrix, self._cost, self._lower, self._upper, magnify=self._magnify
+        )
+        self._has_tiny: bool | None = None
         self._rows = rows_of(self._scaled.form)
         self._columns, self._sizes = self._rows.T, abs(self._rows)
         self._engines: dict[str, Engine] = {}
@@ -279,12 +301,42 @@ class LinearProgram:
         if answer.status in (OPTIMAL, UNBOUNDED) and not self._holds(point, lower, upper):
             return None
         if answer.ray is not None:
-            ray = answer.ray / np.abs(answer.ray).max(initial=1e-300)
-            cone = (np.where(np.isinf(bound), bound, 0.0) for bound in (lower, upper))
-            return -np.inf if form.cost @ ray < 0 and self._holds(ray, *cone) else None
+            return -np.inf if is_ray(self._rows, form.cost, answer.ray, lower, upper) else None
         claim = self._claim(answer.multipliers, lower, upper, answer.values)
         bound = checked_bound(form, claim, answer.status, float(form.cost @ point), cutoff)
         return bound if bound > -np.inf else None
+
+    def _is_delicate(self) -> bool:
+        form, units, _ = self._scaled
+        if self._has_tiny is None:
+            everywhere = np.full(form.cost.size, np.inf)
+            self._has_tiny = self._wary and tiny_numbers_matter(form, -everywhere, everywhere)
+        return self._has_tiny and tiny_numbers_matter(
+            form, self._lower / units, self._upper / units
+        )
+
+    def _withstands_tiny_numbers(
+        self, answer: Answer, bound: float, lower: Floats, upper: Floats
+    ) -> bool:
+        if answer.ray is not None or not self._is_delicate():
+            return True
+        n, infeasible = self._cost.size, answer.status == INFEASIBLE
+
+        def least(cost: Floats) -> float:
+            sides: dict[str, Any] = {"row_lower": lower[n:].copy(), "row_upper": upper[n:].copy()}
+            if infeasible:  # or the same doubtful contradiction would be found again
+                doubtful = rows_with_tiny_entries(self._rows)
+                sides["row_lower"][doubtful], sides["row_upper"][doubtful] = -np.inf, np.inf
+            lp = LinearProgram(cost, self._rows, lower=lower[:n], upper=upper[:n], **sides)
+            lp._wary = False
+            try:
+                return lp.solve().bound
+            except NumericalError:
+                return -np.inf
+
+        cost = self._scaled.form.cost * (not infeasible)
+        level = 1e-300 if infeasible else bound - 1e-9 * min(1.0, 1 / self._scaled.cost_unit)
+        return proves(level, self._rows, cost, answer.multipliers, (lower, upper), least)
 
     def _holds(self, point: Floats, lower: Floats, upper: Floats) -> bool:
         values = np.concatenate([point, self._rows @ point])

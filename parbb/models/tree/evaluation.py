@@ -8,6 +8,7 @@ import numpy as np
 from parbb.lp.form import BASIC, rows_of
 from parbb.lp.kernels import Floats, Integers
 from parbb.lp.linear_program import EngineName, LinearProgram, LPSolution, NumericalError
+from parbb.lp.tiny_numbers import likely_cause
 from parbb.models.settings import Settings
 from parbb.models.tree.branching_rules import violations
 from parbb.models.tree.cuts import Need, cut, delta_needs
@@ -70,9 +71,10 @@ class Evaluator:
         undecided = self._taken == 0
         undecided[: whole.size] = box.lower[whole] < box.upper[whole]
         if not undecided.any():
+            program = self._relaxation.program
             raise NumericalError(
                 "One piece of the model could not be solved to the required accuracy. "
-                "Look for coefficients or bounds that differ by many orders of magnitude."
+                + likely_cause(program.matrix, program.cost)
             )
         k = int(np.where(undecided, np.minimum.reduceat(self._misses, c.sides[:-1]), -1.0).argmax())
         sides = [side for side in self._sides(k) if self._misses[side] < np.inf]

@@ -6,6 +6,7 @@ import numpy as np
 
 from parbb.lp.form import AT_LOWER, BASIC, scale
 from parbb.lp.kernels import Floats, Integers
+from parbb.lp.tiny_numbers import tiny_numbers_matter
 from parbb.models.program import Program
 from parbb.models.tree.disjunctions import Choices, Side, list_choices
 from parbb.models.tree.violations import Box, confine_to_node
@@ -46,6 +47,8 @@ class Relaxation:
         cost = self.sign * program.cost[kept]
         self.form, self.units, self._cost_unit = scale(matrix, cost, *box)
         self.lower, self.upper = box / self.units
+        self.delicate = tiny_numbers_matter(self.form, self.lower, self.upper)
+        """Whether bounds need the checks that only `LinearProgram` makes."""
         self.choices = self._flatten(choices, general, binaries)
         self.sides_at = 16 * general
         self.basis_at = self.sides_at + len(choices)

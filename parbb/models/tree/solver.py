@@ -28,7 +28,7 @@ class Solver:
         m, n = relaxation.shape
         self.engine = choose_engine(settings.engine, m, n, relaxation.nonzeros)
         parts = (settings.branching, settings.warm_start, settings.cuts)
-        compiled = self.engine == "dense" and parts == _COMPILED_PARTS
+        compiled = self.engine == "dense" and parts == _COMPILED_PARTS and not relaxation.delicate
         self._descent = Descent(relaxation) if compiled else None
         self._nodes_a_call = 1 + _ENTRIES_A_CALL // (m * n + 1000)
 
