@@ -5,7 +5,7 @@ from time import process_time
 from typing import Any, NamedTuple
 
 from parbb import Budget, Model, Node
-from parbb.models.settings import Settings
+from parbb.models.settings import MethodSettings
 from parbb.models.tree.problem import ProgramProblem
 
 
@@ -18,7 +18,7 @@ class Tree(NamedTuple):
 
 
 def search_tree(model: Model, **settings: Any) -> Tree:
-    problem = ProgramProblem(model._formulation.to_program(), Settings(**settings))
+    problem = ProgramProblem(model._formulation.to_program(), MethodSettings(**settings))
     problem.prepare()
     sign = -1 if problem.goal == "maximize" else 1
 

@@ -9,7 +9,7 @@ import typer
 from parbb.cli.flags import Encoding
 from parbb.cli.output import Output
 from parbb.formats.writing import counted, write_csv, write_json, write_table
-from parbb.models.settings import Settings
+from parbb.models.settings import MethodSettings
 from parbb.search.options import SearchOptions
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def command(
 
     settings: dict[str, Any] = {"method": method, "engine": engine, "branching": branching}
     settings |= {"warm_start": warm_start, "cuts": cuts, "heuristics": heuristics, "delta": delta}
-    Settings(**settings)  # a bad flag is refused before a large file is read
+    MethodSettings(**settings)  # a bad flag is refused before a large file is read
     loaded = read_model(model, aux=aux, encoding=encoding)
     _log.info("The model has %s.", loaded._formulation.summary())
     result = loaded.solve(relative_gap=gap, **settings, **search)
@@ -100,6 +100,7 @@ def report(result: "ModelResult", output: Output) -> None:
 def _members(result: "ModelResult") -> dict[str, object]:
     return {
         "status": result.status,
+        "complete": result.complete,
         "objective": result.objective,
         "bound": result.bound,
         "gap": result.gap,

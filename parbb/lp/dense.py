@@ -12,13 +12,13 @@ from parbb.lp.dictionary import (
     write_basis,
 )
 from parbb.lp.engine import Answer
-from parbb.lp.form import UNBOUNDED, Form
+from parbb.lp.form import UNBOUNDED, LpData
 from parbb.lp.kernels import Floats, Integers
 from parbb.lp.simplex import solve
 
 
 class DenseEngine:
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: LpData) -> None:
         self._dictionary = new_dictionary(form._replace(cost=form.cost.copy()))
 
     def set_cost(self, cost: Floats) -> None:

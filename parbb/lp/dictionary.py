@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parbb.jit.vectors import DOUBLES, above, aligned_zeros, load, maximum, padded, pointer, store
-from parbb.lp.form import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Claim, Form, add_row
+from parbb.lp.form import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Claim, LpData, add_row
 from parbb.lp.kernels import Floats, Integers, copy, dot, entry, inlined, inner
 from parbb.lp.updates import (
     BAND,
@@ -34,8 +34,8 @@ _LONGEST_AGE = 2000
 _LONGEST_DRIFT = 250
 
 
-class Dictionary(NamedTuple):
-    form: Form
+class SimplexDictionary(NamedTuple):
+    form: LpData
     table: Floats
     left: Floats
     right: Floats
@@ -69,7 +69,7 @@ class Dictionary(NamedTuple):
     starts: Integers
 
 
-def new_dictionary(form: Form) -> Dictionary:
+def new_dictionary(form: LpData) -> SimplexDictionary:
     """An empty dictionary. Set its bounds, then `install` a basis."""
     n, m = form.cost.size, form.starts.size - 1
     sizes = [n + m, n + m, n + m, n, m, 2, n + m]
@@ -81,7 +81,7 @@ def new_dictionary(form: Form) -> Dictionary:
     )
     variable, place = indices.view(np.int32).reshape(2, n + m)
     variable[:] = place[:] = np.arange(n + m)
-    return Dictionary(
+    return SimplexDictionary(
         form=form,
         table=_aligned_rows(m, n),
         left=_aligned_rows(MOST_PENDING, m),
@@ -115,7 +115,7 @@ def _aligned_rows(height: int, width: int) -> Floats:
 
 
 @inlined
-def load_row(d: Dictionary, r: int) -> None:
+def load_row(d: SimplexDictionary, r: int) -> None:
     row, stored = pointer(d.row), pointer(d.table[r])
     for j in range(0, d.row.size, DOUBLES):
         store(row, j, load(stored, j))
@@ -123,7 +123,7 @@ def load_row(d: Dictionary, r: int) -> None:
 
 
 @inlined
-def load_column(d: Dictionary, q: int) -> None:
+def load_column(d: SimplexDictionary, q: int) -> None:
     column, table, width = pointer(d.column), pointer(d.table), d.table.shape[1]
     for i in range(d.weight.size):
         column[i] = table[i * width + q]
@@ -131,7 +131,7 @@ def load_column(d: Dictionary, q: int) -> None:
 
 
 @entry
-def flush(d: Dictionary) -> None:
+def flush(d: SimplexDictionary) -> None:
     """Apply the pending pivots to the table."""
     pending = d.counts[PENDING]
     changed = list_changed_rows(d.left, pending, d.sizes, d.changed)
@@ -147,7 +147,7 @@ def flush(d: Dictionary) -> None:
 
 
 @inlined
-def move(d: Dictionary, q: int, step: float) -> None:
+def move(d: SimplexDictionary, q: int, step: float) -> None:
     """Move the nonbasic variable whose column is loaded."""
     add_scaled(d.value[d.reduced.size :], step, d.column)
     d.value[q] += step
@@ -155,7 +155,7 @@ def move(d: Dictionary, q: int, step: float) -> None:
 
 
 @inlined
-def exchange(d: Dictionary, r: int, q: int) -> None:
+def exchange(d: SimplexDictionary, r: int, q: int) -> None:
     """Pivot on the loaded row r and column q. No variable changes its value."""
     inverse = 1.0 / d.row[q]
     ratio = d.reduced[q] * inverse
@@ -182,7 +182,7 @@ def exchange(d: Dictionary, r: int, q: int) -> None:
 
 
 @inlined
-def _swap(d: Dictionary, a: int, b: int) -> None:
+def _swap(d: SimplexDictionary, a: int, b: int) -> None:
     d.value[a], d.value[b] = d.value[b], d.value[a]
     d.lower[a], d.lower[b] = d.lower[b], d.lower[a]
     d.upper[a], d.upper[b] = d.upper[b], d.upper[a]
@@ -191,7 +191,7 @@ def _swap(d: Dictionary, a: int, b: int) -> None:
 
 
 @inner
-def restrict(d: Dictionary, variable: int, lower: float, upper: float) -> None:
+def restrict(d: SimplexDictionary, variable: int, lower: float, upper: float) -> None:
     """Tighten one variable's bounds, and keep it inside them if it is nonbasic."""
     at = d.place[variable]
     d.lower[at], d.upper[at] = max(d.lower[at], lower), min(d.upper[at], upper)
@@ -203,14 +203,14 @@ def restrict(d: Dictionary, variable: int, lower: float, upper: float) -> None:
 
 
 @inlined
-def undo(d: Dictionary, saved: Floats) -> None:
+def undo(d: SimplexDictionary, saved: Floats) -> None:
     """Go back to `saved`, a copy of `memory` made just after the latest flush."""
     copy(d.memory, saved)
     d.counts[PENDING] = 0
 
 
 @entry
-def write_basis(d: Dictionary, basis: Integers) -> None:
+def write_basis(d: SimplexDictionary, basis: Integers) -> None:
     basis[:] = BASIC
     for q in range(d.reduced.size):
         if d.lower[q] == d.upper[q]:
@@ -223,7 +223,7 @@ def write_basis(d: Dictionary, basis: Integers) -> None:
 
 
 @entry
-def install(d: Dictionary, basis: Integers) -> None:
+def install(d: SimplexDictionary, basis: Integers) -> None:
     """Pivot to `basis`, or as near as its rank allows, and rest each nonbasic on its bound.
 
     Values and reduced costs follow the pivots. After a change of costs, call `recompute`.
@@ -244,7 +244,7 @@ def install(d: Dictionary, basis: Integers) -> None:
 
 
 @inlined
-def _pivot_to(d: Dictionary, basis: Integers) -> None:
+def _pivot_to(d: SimplexDictionary, basis: Integers) -> None:
     """Each column enters on its largest entry among the rows that have yet to leave."""
     n, waiting = d.reduced.size, 0
     for i in range(d.weight.size):
@@ -277,7 +277,7 @@ def _resting_value(status: int, lower: float, upper: float) -> float:
 
 
 @inlined
-def _start_afresh(d: Dictionary) -> None:
+def _start_afresh(d: SimplexDictionary) -> None:
     """Return to the basis of row activities, whose table is the data, free of rounding error."""
     for at in range(d.variable.size):
         while d.variable[at] != at:
@@ -293,14 +293,14 @@ def _start_afresh(d: Dictionary) -> None:
 
 
 @inner
-def refactor(d: Dictionary) -> None:
+def refactor(d: SimplexDictionary) -> None:
     write_basis(d, d.basis)
     d.counts[AGE] = _LONGEST_AGE
     install(d, d.basis)
 
 
 @entry
-def recompute(d: Dictionary) -> None:
+def recompute(d: SimplexDictionary) -> None:
     """Derive the basic values, reduced costs and objective from the table and the true costs."""
     flush(d)
     n, cost = d.reduced.size, d.form.cost
@@ -315,5 +315,5 @@ def recompute(d: Dictionary) -> None:
 
 
 @inlined
-def claim_of(d: Dictionary) -> Claim:
+def claim_of(d: SimplexDictionary) -> Claim:
     return Claim(d.multipliers, d.lower, d.upper, d.value, d.place, d.scratch)

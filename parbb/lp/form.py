@@ -27,7 +27,7 @@ _STRAY = 1e-15  # beside the largest entry of a row
 _FULL_ROWS_FROM = 0.15  # density
 
 
-class Form(NamedTuple):
+class LpData(NamedTuple):
     """Minimise `cost @ x`. The matrix is stored by compressed rows, or by full ones."""
 
     starts: Integers
@@ -37,7 +37,7 @@ class Form(NamedTuple):
 
 
 class Scaled(NamedTuple):
-    form: Form
+    form: LpData
     units: Floats
     """A variable's true value is its scaled value times its unit."""
     cost_unit: float
@@ -53,7 +53,7 @@ def scale(
     """
     height, width = matrix.shape
     starts, columns = matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32)
-    form = Form(starts, columns, np.array(matrix.data, np.float64), np.zeros(width))
+    form = LpData(starts, columns, np.array(matrix.data, np.float64), np.zeros(width))
     units = np.ones(width + height)
     stray = np.empty(0, np.int64) if magnify else _in_stray_columns(form)
     form.entries[stray] = 0.0
@@ -67,7 +67,7 @@ def scale(
     return with_cost(Scaled(form, units, 1.0), cost)
 
 
-def _in_stray_columns(form: Form) -> Integers:
+def _in_stray_columns(form: LpData) -> Integers:
     """The entries of columns that are lost in the rounding of every row that they are in."""
     sizes = np.abs(form.entries)
     if not sizes.size or sizes.min() > _STRAY * sizes.max():
@@ -82,7 +82,7 @@ def largest_in_row(sizes: Floats, starts: Integers) -> Floats:
     return np.repeat(np.maximum.reduceat(sizes, starts[:-1][lengths > 0]), lengths[lengths > 0])
 
 
-def rows_of(form: Form) -> sparse.csr_array:
+def rows_of(form: LpData) -> sparse.csr_array:
     shape = (form.starts.size - 1, form.cost.size)
     rows = sparse.csr_array((form.entries, form.columns, form.starts), shape=shape, copy=True)
     rows.eliminate_zeros()
@@ -97,12 +97,12 @@ def _common_unit(bounds: Floats) -> float:
     return 2.0 ** round(np.log2(min(sizes.max(), max(sizes.min(), 1.0))))
 
 
-def _with_full_rows(form: Form) -> Form:
+def _with_full_rows(form: LpData) -> LpData:
     """Rows with their zeros written out are added on the vector units."""
     height, width = form.starts.size - 1, form.cost.size
     starts, entries = np.arange(height + 1) * width, np.zeros(height * width)
     entries[np.repeat(starts[:-1], np.diff(form.starts)) + form.columns] = form.entries
-    return Form(starts, np.tile(np.arange(width, dtype=np.uint32), height), entries, form.cost)
+    return LpData(starts, np.tile(np.arange(width, dtype=np.uint32), height), entries, form.cost)
 
 
 def with_cost(scaled: Scaled, cost: Floats) -> Scaled:
@@ -114,7 +114,7 @@ def with_cost(scaled: Scaled, cost: Floats) -> Scaled:
 
 
 @entry
-def _equilibrate(form: Form, units: Floats, extremes: Floats) -> None:
+def _equilibrate(form: LpData, units: Floats, extremes: Floats) -> None:
     width = form.cost.size
     least, most = extremes[0], extremes[1]
     for _ in range(_SCALING_PASSES):
@@ -133,7 +133,7 @@ def _equilibrate(form: Form, units: Floats, extremes: Floats) -> None:
 
 
 @inner
-def _balance_row(form: Form, i: int) -> float:
+def _balance_row(form: LpData, i: int) -> float:
     entries = form.entries[form.starts[i] : form.starts[i + 1]]
     least, most = np.inf, 0.0
     for k in range(entries.size):
@@ -169,7 +169,7 @@ class Claim(NamedTuple):
 
 
 @entry
-def proved_bound(form: Form, claim: Claim, cost_weight: float) -> float:
+def proved_bound(form: LpData, claim: Claim, cost_weight: float) -> float:
     """A lower bound on `cost_weight * cost @ x`, from the data and the multipliers alone.
 
     For any y, c x = (c - y A) x + y (A x), and each term on the right has a least value in the
@@ -199,7 +199,7 @@ def _least_term(claim: Claim, variable: int, factor: float) -> float:
 
 
 @inlined
-def add_row(target: Floats, form: Form, i: int, factor: float) -> None:
+def add_row(target: Floats, form: LpData, i: int, factor: float) -> None:
     entries = form.entries[form.starts[i] : form.starts[i + 1]]
     columns = form.columns[form.starts[i] : form.starts[i + 1]]
     if entries.size == form.cost.size:
@@ -210,7 +210,9 @@ def add_row(target: Floats, form: Form, i: int, factor: float) -> None:
 
 
 @entry
-def checked_bound(form: Form, claim: Claim, status: int, objective: float, cutoff: float) -> float:
+def checked_bound(
+    form: LpData, claim: Claim, status: int, objective: float, cutoff: float
+) -> float:
     """The bound that an engine's answer proves, or -inf if it does not bear that answer out."""
     if status == INFEASIBLE:
         largest = 1e-300

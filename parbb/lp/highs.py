@@ -18,7 +18,7 @@ from parbb.lp.form import (
     PRIMAL_TOLERANCE,
     UNBOUNDED,
     UNFINISHED,
-    Form,
+    LpData,
     rows_of,
 )
 from parbb.lp.kernels import Floats, Integers
@@ -46,7 +46,7 @@ _OPTIONS: dict[str, Any] = {
 
 
 class HighsEngine:
-    def __init__(self, form: Form) -> None:
+    def __init__(self, form: LpData) -> None:
         n, m = form.cost.size, form.starts.size - 1
         self._width = n
         self._lower, self._upper = np.full(n + m, -np.inf), np.full(n + m, np.inf)

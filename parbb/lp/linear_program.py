@@ -20,7 +20,7 @@ from parbb.lp.form import (
     UNBOUNDED,
     UNFINISHED,
     Claim,
-    Form,
+    LpData,
     Scaled,
     checked_bound,
     proved_bound,
@@ -84,7 +84,7 @@ def choose_engine(engine: EngineName, rows: int, columns: int, nonzeros: int) ->
     return "dense" if rows * columns <= max(2_000_000, 20 * nonzeros) else "highs"
 
 
-def new_engine(name: str, form: Form) -> Engine:
+def new_engine(name: str, form: LpData) -> Engine:
     """For scaled data. Its answers are not checked."""
     if name == "dense":
         return DenseEngine(form)

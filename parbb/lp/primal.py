@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from parbb.lp.dictionary import PIVOTS, Dictionary, exchange, load_column, load_row, move
+from parbb.lp.dictionary import PIVOTS, SimplexDictionary, exchange, load_column, load_row, move
 from parbb.lp.form import DUAL_TOLERANCE, OPTIMAL, PRIMAL_TOLERANCE, UNBOUNDED, UNFINISHED
 from parbb.lp.kernels import add_multiple, copy, inlined, inner, ranked, winner
 
@@ -24,13 +24,13 @@ def improves(price: float, value: float, lower: float, upper: float) -> bool:
 
 
 @inner
-def primal_simplex(d: Dictionary, limit: int) -> int:
+def primal_simplex(d: SimplexDictionary, limit: int) -> int:
     """Minimise the infeasibility, then the objective.
 
     On UNBOUNDED, `row` and `column` hold the ray's nonbasic and basic parts. On UNFINISHED the
     basic values may be perturbed, and it is for the dual method to settle the LP from there.
     """
-    n, idle, shaken = d.reduced.size, 0, False
+    n, idle, perturbed = d.reduced.size, 0, False
     d.reference[:] = 1.0
     for _ in range(limit):
         feasible = _prices(d)
@@ -42,16 +42,16 @@ def primal_simplex(d: Dictionary, limit: int) -> int:
         q = winner(best)
         distance = _step(d, q, 1.0 if d.scratch[q] < 0.0 else -1.0) if q >= 0 else np.inf
         if distance == np.inf:
-            return UNFINISHED if shaken or not feasible else UNBOUNDED if q >= 0 else OPTIMAL
+            return UNFINISHED if perturbed or not feasible else UNBOUNDED if q >= 0 else OPTIMAL
         idle = idle + 1 if distance < PRIMAL_TOLERANCE else 0
         if idle == _STALL:
-            _shake(d)
-            idle, shaken = 0, True
+            _perturb(d)
+            idle, perturbed = 0, True
     return UNFINISHED
 
 
 @inlined
-def _shake(d: Dictionary) -> None:
+def _perturb(d: SimplexDictionary) -> None:
     """Move basic values off their bounds, as perturbed rows would, so that no cycle can form."""
     for at in range(d.reduced.size, d.value.size):
         shift = min(PERTURBATION * jitter(at + d.counts[PIVOTS]), (d.upper[at] - d.lower[at]) / 2)
@@ -62,7 +62,7 @@ def _shake(d: Dictionary) -> None:
 
 
 @inlined
-def _prices(d: Dictionary) -> bool:
+def _prices(d: SimplexDictionary) -> bool:
     """Put the gradient of the total infeasibility in `scratch`, or the costs if there is none."""
     n, feasible = d.reduced.size, True
     d.scratch[:] = 0.0
@@ -78,7 +78,7 @@ def _prices(d: Dictionary) -> bool:
 
 
 @inlined
-def _blocking_row(d: Dictionary, sign: float) -> tuple[int, float]:
+def _blocking_row(d: SimplexDictionary, sign: float) -> tuple[int, float]:
     """The first row to reach a bound as the loaded column moves, and that bound."""
     n, r, shortest, reached = d.reduced.size, -1, np.inf, 0.0
     for i in range(d.weight.size):
@@ -97,7 +97,7 @@ def _blocking_row(d: Dictionary, sign: float) -> tuple[int, float]:
 
 
 @inlined
-def _step(d: Dictionary, q: int, sign: float) -> float:
+def _step(d: SimplexDictionary, q: int, sign: float) -> float:
     """Move column q in the direction `sign` as far as it can go, and return that distance."""
     n = d.reduced.size
     load_column(d, q)
@@ -125,7 +125,7 @@ def _step(d: Dictionary, q: int, sign: float) -> float:
 
 
 @inlined
-def _update_references(d: Dictionary, q: int) -> None:
+def _update_references(d: SimplexDictionary, q: int) -> None:
     """Estimate each column's squared length after the loaded pivot (Harris's Devex)."""
     length = 1.0
     for i in range(d.weight.size):

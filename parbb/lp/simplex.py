@@ -19,7 +19,7 @@ from parbb.lp.dictionary import (
     BOUND,
     OBJECTIVE,
     PIVOTS,
-    Dictionary,
+    SimplexDictionary,
     claim_of,
     exchange,
     load_column,
@@ -54,7 +54,7 @@ def _winner(scores: Vector) -> int:
 
 
 @inlined
-def _leaving_row(d: Dictionary) -> int:
+def _leaving_row(d: SimplexDictionary) -> int:
     """The steepest edge: the row that is furthest outside its bounds for its length."""
     value, lower, upper = pointer(d.value), pointer(d.lower), pointer(d.upper)
     n, weight = d.reduced.size, pointer(d.weight)
@@ -67,7 +67,7 @@ def _leaving_row(d: Dictionary) -> int:
 
 
 @inlined
-def _entering_column(d: Dictionary, sign: float) -> int:
+def _entering_column(d: SimplexDictionary, sign: float) -> int:
     """The column that moves `sign` times the loaded row up most cheaply, or -1 if none can.
 
     The tolerance in the ratio breaks near ties in favour of large pivots (Harris).
@@ -86,7 +86,7 @@ def _entering_column(d: Dictionary, sign: float) -> int:
 
 
 @inner
-def dual_simplex(d: Dictionary, cutoff: float, limit: int) -> int:
+def dual_simplex(d: SimplexDictionary, cutoff: float, limit: int) -> int:
     """Make at most `limit` pivots from a dual feasible basis. The answer is not yet checked."""
     n = d.reduced.size
     # The margin lets the checked bound, with its own rounding, still reach the cutoff.
@@ -115,7 +115,7 @@ def dual_simplex(d: Dictionary, cutoff: float, limit: int) -> int:
 
 
 @inner
-def _write_contradiction(d: Dictionary, r: int, sign: float) -> None:
+def _write_contradiction(d: SimplexDictionary, r: int, sign: float) -> None:
     """The multipliers that derive the loaded row, which no move can repair, from the data."""
     n = d.reduced.size
     for i in range(d.multipliers.size):
@@ -124,7 +124,7 @@ def _write_contradiction(d: Dictionary, r: int, sign: float) -> None:
 
 
 @inner
-def check(d: Dictionary, status: int, cutoff: float) -> float:
+def check(d: SimplexDictionary, status: int, cutoff: float) -> float:
     """The bound that the data prove for the simplex method's answer, or -inf."""
     n = d.reduced.size
     if status != INFEASIBLE:
@@ -135,7 +135,7 @@ def check(d: Dictionary, status: int, cutoff: float) -> float:
 
 
 @inlined
-def _make_dual_feasible(d: Dictionary, perturb: bool) -> bool:
+def _make_dual_feasible(d: SimplexDictionary, perturb: bool) -> bool:
     """Move variables to their cheaper bound, or else falsify their costs. True if any is false.
 
     Perturbed costs have no ties, so the dual simplex method cannot cycle on them.
@@ -158,7 +158,7 @@ def _make_dual_feasible(d: Dictionary, perturb: bool) -> bool:
 
 
 @inlined
-def _optimise(d: Dictionary, cutoff: float, primal: bool) -> int:
+def _optimise(d: SimplexDictionary, cutoff: float, primal: bool) -> int:
     """Each method perturbs the LP when it stalls, and leaves the other to clean up."""
     patience, stalled = 50 + d.value.size, False
     for _ in range(_MOST_TURNS):
@@ -181,7 +181,7 @@ def _optimise(d: Dictionary, cutoff: float, primal: bool) -> int:
 
 
 @entry
-def solve(d: Dictionary, cutoff: float, primal_first: bool) -> int:
+def solve(d: SimplexDictionary, cutoff: float, primal_first: bool) -> int:
     """Solve from the present basis, and leave the checked bound in `totals[BOUND]`.
 
     UNFINISHED means that no answer passed its check, even from a freshly built table.

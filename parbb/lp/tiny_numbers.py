@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from parbb.lp.form import Form, largest_in_row
+from parbb.lp.form import LpData, largest_in_row
 from parbb.lp.kernels import Floats, Integers
 
 _TINY = 1e-7
@@ -18,7 +18,7 @@ _NOISE_LEVELS = (1e-11, 0.0, 1e-14, 1e-8)  # beside a vector's largest entry
 _HARMLESS = 1e-11
 
 
-def tiny_numbers_matter(form: Form, lower: Floats, upper: Floats) -> bool:
+def tiny_numbers_matter(form: LpData, lower: Floats, upper: Floats) -> bool:
     """Whether a scaled entry or cost is below the tolerances, on a column with room to tell."""
     sizes = np.abs(np.concatenate([form.entries, form.cost]))
     tiny = _tiny_entries(sizes, np.append(form.starts, sizes.size))

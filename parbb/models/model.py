@@ -7,7 +7,7 @@ import numpy as np
 
 from parbb.errors import InputError
 from parbb.models.language import matrix_forms
-from parbb.models.language.decision_maker import Decider, Follower, Kind
+from parbb.models.language.decision_maker import DecisionMaker, Follower, Kind
 from parbb.models.language.expressions import (
     Constraint,
     Expression,
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from parbb.models.result import ModelResult
 
 
-class Model(Decider):
+class Model(DecisionMaker):
     """A linear program with complementarity constraints, or one that reduces to it.
 
     >>> model = Model()

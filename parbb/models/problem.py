@@ -23,7 +23,7 @@ from parbb.models.reformulate.conditions import (
 from parbb.models.reformulate.formulation import Formulation
 from parbb.models.reformulate.linear import Linear, Row
 from parbb.models.result import ModelResult, named_values
-from parbb.models.settings import Settings
+from parbb.models.settings import MethodSettings
 from parbb.models.tree.problem import ProgramProblem
 from parbb.search.problem import Found
 from parbb.search.result import Result
@@ -42,7 +42,7 @@ _STORED: dict[str, Any] = {
     "follower": BestReply,
 }
 _KEYS = {kind: key for key, kind in _STORED.items()}
-_METHOD_OPTIONS = [entry.name for entry in fields(Settings)]
+_METHOD_OPTIONS = [entry.name for entry in fields(MethodSettings)]
 
 
 class ModelProblem(ProgramProblem):
@@ -53,7 +53,7 @@ class ModelProblem(ProgramProblem):
     def __init__(
         self,
         program: Program,
-        settings: Settings,
+        settings: MethodSettings,
         names: Sequence[str],
         conditions: Sequence[Condition],
     ) -> None:
@@ -100,7 +100,9 @@ def solve_model(
 ) -> ModelResult:
     """See `Model.solve`."""
     chosen = {name: options.pop(name, None) for name in _METHOD_OPTIONS}
-    settings = Settings(**{name: value for name, value in chosen.items() if value is not None})
+    settings = MethodSettings(
+        **{name: value for name, value in chosen.items() if value is not None}
+    )
     problem = ModelProblem(model.to_program(), settings, model.names, model.all_conditions())
     if start is not None:
         problem.start = _completed(problem, start)
@@ -124,7 +126,7 @@ def _completed(problem: ModelProblem, start: Mapping[str, float]) -> Found[Float
         row_lower=np.concatenate([program.row_lower, given - room]),
         row_upper=np.concatenate([program.row_upper, given + room]),
     )
-    point = run(ProgramProblem(pinned, Settings()), workers=1, solution_limit=1).solution
+    point = run(ProgramProblem(pinned, MethodSettings()), workers=1, solution_limit=1).solution
     if point is None or not problem.admits(point):
         raise InputError("start is not a solution of the model.")
     return Found(point, program.objective(point))

@@ -22,7 +22,7 @@ _PARTS_OF: dict[Method, tuple[Branching, WarmStart, bool, bool]] = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class MethodSettings:
     """A method, and the parts of it that the user replaces. None keeps the method's own."""
 
     method: Method = "default"
@@ -50,7 +50,7 @@ class Settings:
         if not isinstance(self.delta, int | float) or not 0 < self.delta < inf:
             raise InputError(f"delta must be a positive number, not {self.delta!r}.")
 
-    def resolved(self) -> "Settings":
+    def resolved(self) -> "MethodSettings":
         """These settings, with the method's own part wherever none was chosen."""
         own: dict[str, Any] = dict(zip(_PARTS, _PARTS_OF[self.method], strict=True))
         return replace(self, **{name: own[name] for name in own if getattr(self, name) is None})

@@ -5,7 +5,7 @@ import pytest
 
 from parbb.lp.linear_program import LinearProgram
 from parbb.models.program import Program
-from parbb.models.settings import Settings
+from parbb.models.settings import MethodSettings
 from parbb.models.tree.cuts import cut, delta_needs
 from parbb.models.tree.problem import ProgramProblem
 from parbb.search.run import run
@@ -40,7 +40,7 @@ def test_the_worked_example_down_to_its_cut_and_penalties(engine):
 
 @pytest.mark.parametrize("method", ["default", "ibaraki", "cutting-plane"])
 def test_the_worked_example_is_solved(engine, method):
-    result = run(ProgramProblem(worked_example(), Settings(method=method, engine=engine)))
+    result = run(ProgramProblem(worked_example(), MethodSettings(method=method, engine=engine)))
     assert (result.status, result.objective) == ("optimal", pytest.approx(13 / 4))
     assert result.solution == pytest.approx([0, 0, 1 / 4, 11 / 4, 0], abs=1e-7)
     assert (result.counts["cuts"] > 0) == (method != "default")
@@ -67,7 +67,9 @@ def test_delta_cuts_keep_the_optimum(engine):
         pairs=[[j, j + 4] for j in range(4)],
         maximize=True,
     )
-    result = run(ProgramProblem(knapsack, Settings(method="cutting-plane", engine=engine, delta=1)))
+    result = run(
+        ProgramProblem(knapsack, MethodSettings(method="cutting-plane", engine=engine, delta=1))
+    )
     assert (result.status, result.objective) == ("optimal", pytest.approx(21))
     assert result.counts["cuts"] > result.nodes - 1
 

@@ -12,7 +12,7 @@ import parbb
 from parbb.models import generators
 from parbb.models.problem import ModelProblem
 from parbb.models.reformulate.conditions import Complementary
-from parbb.models.settings import Settings
+from parbb.models.settings import MethodSettings
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def small():
 
 def problem_of(model):
     data = model._formulation
-    return ModelProblem(data.to_program(), Settings(), data.names, data.all_conditions())
+    return ModelProblem(data.to_program(), MethodSettings(), data.names, data.all_conditions())
 
 
 def test_operators_build_the_expected_expression(small):

@@ -8,7 +8,7 @@ from parbb.errors import InputError, ParbbError
 from parbb.lp.linear_program import LinearProgram, NumericalError
 from parbb.models import generators
 from parbb.models.program import FEASIBILITY, Program
-from parbb.models.settings import Settings
+from parbb.models.settings import MethodSettings
 from parbb.models.tree.problem import ProgramProblem
 from parbb.search.run import run
 from tests.models.programs import INF, badly_scaled, brute_force, solved_program, worked_example
@@ -57,7 +57,7 @@ def test_the_random_programs_have_every_status():
 def test_every_rule_agrees_with_brute_force(engine, variant):
     for seed in SEEDS:
         program, *expected = solved_program(seed)
-        assert_solves(program, Settings(engine=engine, **variant), *expected, seed)
+        assert_solves(program, MethodSettings(engine=engine, **variant), *expected, seed)
 
 
 @both_engines
@@ -66,7 +66,10 @@ def test_badly_scaled_rows_change_nothing(engine, method):
     for seed in SEEDS:
         program, *expected = solved_program(seed)
         assert_solves(
-            badly_scaled(program, seed), Settings(engine=engine, method=method), *expected, seed
+            badly_scaled(program, seed),
+            MethodSettings(engine=engine, method=method),
+            *expected,
+            seed,
         )
 
 
@@ -79,7 +82,7 @@ def test_huge_and_tiny_values_scale_the_optimum(factor):
         names = ["row_lower", "row_upper", "lower", "upper"]
         scaled = {name: factor * getattr(program, name) for name in names}
         program = replace(program, cost=program.cost / factor, **scaled)
-        assert_solves(program, Settings(), status, objective, seed)
+        assert_solves(program, MethodSettings(), status, objective, seed)
 
 
 @both_engines
@@ -87,7 +90,9 @@ def test_cutting_planes_are_right_or_say_that_they_stalled(engine):
     finished = 0
     for seed in SEEDS:
         program, status, objective = solved_program(seed)
-        result = solve(program, Settings(method="cutting-plane", engine=engine), node_limit=25)
+        result = solve(
+            program, MethodSettings(method="cutting-plane", engine=engine), node_limit=25
+        )
         finished += result.complete
         assert result.status in (status, "node_limit"), seed
         if status == "optimal" and result.bound is not None:
@@ -103,9 +108,9 @@ def test_cutting_planes_are_right_or_say_that_they_stalled(engine):
 )
 def test_deeper_trees_agree_across_methods_orders_and_leases(model):
     program = model._formulation.to_program()
-    objective = solve(program, Settings(method="bard-moore", engine="highs")).objective
+    objective = solve(program, MethodSettings(method="bard-moore", engine="highs")).objective
     for variant in VARIANTS:
-        assert_solves(program, Settings(**variant), "optimal", objective, variant)
+        assert_solves(program, MethodSettings(**variant), "optimal", objective, variant)
     for order in ["depth", "best", "plunge"]:
         assert_solves(
             program, None, "optimal", objective, order, order=order, workers=2, lease_nodes=3
@@ -150,7 +155,7 @@ def without_rows(cost, lower, upper, **conditions):
     ],
 )
 def test_corner_cases(engine, program, status, objective):
-    assert_solves(program, Settings(engine=engine), status, objective, None)
+    assert_solves(program, MethodSettings(engine=engine), status, objective, None)
 
 
 def test_a_partial_result_brackets_the_optimum():
@@ -177,7 +182,7 @@ def test_a_node_whose_lp_fails_is_split(monkeypatch):
             raise failures.pop()
         return solve_lp(lp, **options)
 
-    settings = Settings(method="bard-moore")
+    settings = MethodSettings(method="bard-moore")
     ProgramProblem(worked_example(), settings).prepare()
     monkeypatch.setattr(LinearProgram, "solve", fail_at_first)
     assert_solves(worked_example(), settings, "optimal", 13 / 4, None)

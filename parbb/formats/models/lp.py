@@ -5,7 +5,7 @@ from math import inf
 from parbb.errors import InputError
 from parbb.formats.models.conventions import EMPTY_SET, LAZY_LEVELS, SET_WIDTHS, sides
 from parbb.formats.models.follower_file import NamedRows
-from parbb.formats.models.lp_tokens import OBJECTIVE_SECTIONS, RELATIONS, Tokens, is_name
+from parbb.formats.models.lp_tokens import OBJECTIVE_SECTIONS, RELATIONS, LpTokens, is_name
 from parbb.formats.text import Source
 from parbb.models.reformulate.formulation import Formulation
 from parbb.models.reformulate.linear import Row
@@ -16,16 +16,16 @@ _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
 
 def parse_lp(source: Source, encoding: str | None = None) -> tuple[Formulation, NamedRows]:
     """The model, and its rows as the file lists them. A row's name may be empty."""
-    reader = _Reader(source, source.text(encoding))
+    reader = _LpReader(source, source.text(encoding))
     reader.read()
     return reader.model, reader.rows
 
 
-class _Reader:
+class _LpReader:
     def __init__(self, source: Source, text: str) -> None:
         self.model = Formulation()
         self.rows: NamedRows = []
-        self._tokens = Tokens(source, text, self.model)
+        self._tokens = LpTokens(source, text, self.model)
         self._binaries: list[int] = []
         self._indicators: list[tuple[int, int, float, Row]] = []
         """Each one's position, column, value and row. They wait for the column's type."""

@@ -48,7 +48,7 @@ _SIGNS = {"+": 1.0, "-": -1.0}
 _LOOKAHEAD = 6
 
 
-class Tokens:
+class LpTokens:
     """A cursor over the file's tokens. Past the end, every token is empty."""
 
     def __init__(self, source: Source, text: str, model: Formulation) -> None:

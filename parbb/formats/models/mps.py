@@ -35,11 +35,11 @@ def parse_mps(source: Source, encoding: str | None = None) -> tuple[Formulation,
     """The model, and its rows as the file lists them."""
     lines = source.text(encoding).split("\n")
     try:
-        return _Reader(source).read(lines, str.split)
+        return _MpsReader(source).read(lines, str.split)
     except InputError as error:
         # Only the fixed layout allows spaces within names.
         try:
-            return _Reader(source).read(lines, _fixed_fields)
+            return _MpsReader(source).read(lines, _fixed_fields)
         except InputError:
             raise error from None
 
@@ -54,7 +54,7 @@ def _fixed_fields(line: str) -> list[str]:
     return [field for span in _FIXED_FIELDS if (field := line[span].strip())]
 
 
-class _Reader:
+class _MpsReader:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._model = Formulation()

@@ -10,7 +10,7 @@ import numpy as np
 
 from parbb.games.game import Game
 from parbb.lp.engine import Engine
-from parbb.lp.form import AT_LOWER, BASIC, INFEASIBLE, OPTIMAL, Form
+from parbb.lp.form import AT_LOWER, BASIC, INFEASIBLE, OPTIMAL, LpData
 from parbb.polyhedra.bounds.duality import least_cost
 from parbb.polyhedra.bounds.scaling import most_between, shares
 
@@ -50,7 +50,7 @@ class GameLp:
         self._lower[size:width] = self._lower[2 * width :] = -np.inf
         self._lower[width + size : 2 * width] = self._upper[width + size : 2 * width] = 1.0
         columns = np.tile(np.arange(width, dtype=np.uint32), height)
-        self._form = Form(np.arange(height + 1) * width, columns, matrix.ravel(), np.zeros(width))
+        self._form = LpData(np.arange(height + 1) * width, columns, matrix.ravel(), np.zeros(width))
         self._engine = self._new_engine()
 
     def first_basis(self) -> np.ndarray:

@@ -26,7 +26,7 @@ from parbb.models.reformulate.linear import Linear, Row
 Kind = Literal["continuous", "integer", "binary", "semicontinuous"]
 
 
-class Decider:
+class DecisionMaker:
     """The part of the modelling interface that `Model` and `Follower` share."""
 
     _formulation: Formulation
@@ -127,7 +127,7 @@ class Decider:
         return repr(Expression(self._formulation, [(product, 1.0)]))
 
 
-class Follower(Decider):
+class Follower(DecisionMaker):
     """Replies to the leader by solving a linear program. `Model.follower` makes one.
 
     Its objective may hold products of one of its own variables and one of the leader's.

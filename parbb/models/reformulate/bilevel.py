@@ -72,7 +72,7 @@ class BestReply:
         """Solve the follower's program afresh, and see how much better it could have done."""
         chosen = np.array([point[column] for column in self.bounds])
         scale = 1 / self._cost_unit()
-        costs = np.array([_settled(self._unit_cost(k, scale), point) for k in self.bounds])
+        costs = np.array([_net_cost(self._unit_cost(k, scale), point) for k in self.bounds])
         regret = self._possible_saving(costs, point) / max(1.0, np.abs(costs * chosen).sum())
         return max(regret, self._payment_miss(point), *(row.miss(point) for row in self.rows))
 
@@ -118,7 +118,7 @@ class BestReply:
         return inf if move.objective is None else -move.objective
 
 
-def _settled(cost: Linear, point: Point) -> float:
+def _net_cost(cost: Linear, point: Point) -> float:
     """A price that cancels a cost leaves zero, not a rounding error that pays without end."""
     return (
         cost.value(point) if abs(cost.relative_value(point)) > _CANCELLED or not cost.terms else 0.0

@@ -4,11 +4,11 @@ import numpy as np
 
 from parbb.lp.kernels import Floats, Integers
 from parbb.models.settings import Branching
-from parbb.models.tree.disjunctions import Choices
+from parbb.models.tree.disjunctions import Disjunctions
 
 
 def violations(
-    rule: Branching | None, c: Choices, values: Floats, units: Floats, among: Integers
+    rule: Branching | None, c: Disjunctions, values: Floats, units: Floats, among: Integers
 ) -> Floats:
     """Tajima's phi, or else Bard and Moore's product. They differ only on three sides."""
     by_side = c.misses(values, units)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from parbb.lp.dictionary import BOUND, PIVOTS, Dictionary, new_dictionary
+from parbb.lp.dictionary import BOUND, PIVOTS, SimplexDictionary, new_dictionary
 from parbb.lp.form import OPTIMAL, UNBOUNDED, UNFINISHED
 from parbb.lp.kernels import entry, inlined
 from parbb.lp.simplex import solve
-from parbb.models.tree.nodes import Open, Step
-from parbb.models.tree.relaxation import Relaxation
+from parbb.models.tree.nodes import OpenNode, Step
+from parbb.models.tree.relaxation import LpRelaxation
 from parbb.models.tree.strong_branching import branch
-from parbb.models.tree.violations import Box, confine_to_piece, measure
+from parbb.models.tree.violations import PointInBox, confine_to_piece, measure
 from parbb.models.tree.workspace import (
     BOTTOM,
     CHOSEN,
@@ -30,21 +30,23 @@ from parbb.models.tree.workspace import (
 )
 
 _PAUSED, _FEASIBLE, _DOUBTFUL = range(3)
-_NEAR_ROOT, _CARE = 0.01, 4
+_NEAR_ROOT, _MORE_TRIALS = 0.01, 4
 """A node with this share of the tree tries so many times as many conditions. There are at most a
 few hundred such branchings, and a poor one can multiply a large tree."""
 
 
-class Descent:
+class CompiledSearch:
     """Serves one thread."""
 
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: LpRelaxation) -> None:
         self._relaxation = relaxation
         self._dictionary = new_dictionary(relaxation.form)
         self._workspace = new_workspace(relaxation, self._dictionary)
         self._width = len(relaxation.root())
 
-    def search(self, node: Open, cutoff: float, reach: float, *, nodes: int, trials: int) -> Step:
+    def search(
+        self, node: OpenNode, cutoff: float, reach: float, *, nodes: int, trials: int
+    ) -> Step:
         """Search depth first below a node, and put off each child whose bound is past `reach`.
 
         It stops at a node whose LP optimum meets every choice, or whose LP is in doubt.
@@ -55,7 +57,7 @@ class Descent:
         w.counts[:] = d.counts[PIVOTS] = 0
         w.counts[TOP], w.counts[BOTTOM] = FIRST_SLOT + 1, w.bounds.size
         w.levels[CUTOFF_AT], w.levels[DROPPED] = cutoff, np.inf
-        ending = _descend(d, w, float(reach), nodes, trials, False)
+        ending = _search_subtree(d, w, float(reach), nodes, trials, False)
 
         counts = w.counts.tolist()
         slots = [*range(counts[BOTTOM], w.bounds.size), *range(FIRST_SLOT, counts[TOP])]
@@ -70,21 +72,21 @@ class Descent:
         if ending != _PAUSED:
             step.unsettled = self._node(counts[TOP])
         if ending == _FEASIBLE:
-            piece = Box(d.lower.copy(), d.upper.copy(), d.value, d.place)
+            piece = PointInBox(d.lower.copy(), d.upper.copy(), d.value, d.place)
             confine_to_piece(w.choices, piece, w.taken)
             step.values = self._relaxation.rounded(piece)
         return step
 
-    def _node(self, slot: int) -> Open:
+    def _node(self, slot: int) -> OpenNode:
         w = self._workspace
-        return Open(
+        return OpenNode(
             w.bounds.item(slot), w.shares.item(slot), w.records[slot, : self._width].tobytes()
         )
 
 
 @entry
-def _descend(
-    d: Dictionary, w: Workspace, reach: float, nodes: int, trials: int, primal: bool
+def _search_subtree(
+    d: SimplexDictionary, w: Workspace, reach: float, nodes: int, trials: int, primal: bool
 ) -> int:
     """Unless it ends _PAUSED, the node that ended it is in the slot just above the stack."""
     while w.counts[NODES] < nodes and FIRST_SLOT < w.counts[TOP] < w.counts[BOTTOM] - MOST_SIDES:
@@ -103,14 +105,14 @@ def _descend(
         if violated == 0:
             return _FEASIBLE
         _fix_by_reduced_costs(d, w)
-        is_weighty = trials > 1 and w.shares[slot] >= _NEAR_ROOT  # a dive has a single trial
-        branch(d, w, violated, _CARE * trials if is_weighty else trials, bound)
-        _file_children(w, w.shares[slot], reach)
+        is_near_root = trials > 1 and w.shares[slot] >= _NEAR_ROOT  # a dive has a single trial
+        branch(d, w, violated, _MORE_TRIALS * trials if is_near_root else trials, bound)
+        _queue_children(w, w.shares[slot], reach)
     return _PAUSED
 
 
 @inlined
-def _fix_by_reduced_costs(d: Dictionary, w: Workspace) -> None:
+def _fix_by_reduced_costs(d: SimplexDictionary, w: Workspace) -> None:
     """Settle each 0-1 column whose other value the check of the bound has priced out."""
     c = w.choices
     for k in range(c.steps.size, c.steps.size + c.binaries):
@@ -125,7 +127,7 @@ def _fix_by_reduced_costs(d: Dictionary, w: Workspace) -> None:
 
 
 @inlined
-def _file_children(w: Workspace, share: float, reach: float) -> None:
+def _queue_children(w: Workspace, share: float, reach: float) -> None:
     """Stack the chosen children, the best on top, or put them off."""
     count = 0
     for side in range(MOST_SIDES):

@@ -21,7 +21,7 @@ ON_SIDE = 2 * PRIMAL_TOLERANCE
 """A scaled miss this small counts as none. It exceeds what the LP may miss a bound by."""
 
 
-class Choices(NamedTuple):
+class Disjunctions(NamedTuple):
     """Choice k has the sides from `sides[k]`, and side s the limits from `limits[s]`.
 
     The first `steps.size` choices are general integers. Choice k among them has the sides and
@@ -38,7 +38,7 @@ class Choices(NamedTuple):
     binaries: int
     """How many of the choices that follow are between the two values of a 0-1 column."""
 
-    def private(self) -> "Choices":
+    def private(self) -> "Disjunctions":
         """A copy whose integer sides one thread may move."""
         return self._replace(low=self.low.copy(), high=self.high.copy())
 
@@ -51,7 +51,7 @@ class Choices(NamedTuple):
         return np.add.reduceat(by_limit, self.limits[:-1])
 
 
-def list_choices(
+def list_disjunctions(
     program: Program, lower: Floats, upper: Floats
 ) -> tuple[list[list[Side]], int, int]:
     """All choices on the program's columns, and the numbers of general and of 0-1 integers.

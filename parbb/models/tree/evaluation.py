@@ -9,13 +9,13 @@ from parbb.lp.form import BASIC, rows_of
 from parbb.lp.kernels import Floats, Integers
 from parbb.lp.linear_program import EngineName, LinearProgram, LPSolution, NumericalError
 from parbb.lp.tiny_numbers import likely_cause
-from parbb.models.settings import Settings
+from parbb.models.settings import MethodSettings
 from parbb.models.tree.branching_rules import violations
 from parbb.models.tree.cuts import Need, cut, delta_needs
 from parbb.models.tree.disjunctions import ON_SIDE
-from parbb.models.tree.nodes import Open, Step
-from parbb.models.tree.relaxation import Relaxation
-from parbb.models.tree.violations import Box, confine, confine_to_piece, measure
+from parbb.models.tree.nodes import OpenNode, Step
+from parbb.models.tree.relaxation import LpRelaxation
+from parbb.models.tree.violations import PointInBox, confine, confine_to_piece, measure
 
 _WORTHWHILE_GAIN = 1e-3  # of the bound, from one cut
 _MOST_CUTS_AT_A_NODE = 50
@@ -26,11 +26,13 @@ _RAY_LENGTH = 1e4  # so that ON_SIDE overlooks only rounding error in a ray
 class Evaluator:
     """Serves one thread. The attributes describe the node in hand."""
 
-    _box: Box
+    _box: PointInBox
     _taken: Integers
     _basis: bytes
 
-    def __init__(self, relaxation: Relaxation, settings: Settings, engine: EngineName) -> None:
+    def __init__(
+        self, relaxation: LpRelaxation, settings: MethodSettings, engine: EngineName
+    ) -> None:
         self._relaxation, self._settings = relaxation, settings
         self._choices = relaxation.choices.private()
         self._rows = rows_of(relaxation.form)
@@ -50,7 +52,7 @@ class Evaluator:
         self._counts: Counter[str] = Counter()
         self._dropped = self._cutoff = np.inf
 
-    def evaluate(self, node: Open, cutoff: float) -> Step:
+    def evaluate(self, node: OpenNode, cutoff: float) -> Step:
         """Solve the node's LP, strengthen it as the settings say, and branch."""
         self._load(node, cutoff)
         try:
@@ -59,7 +61,7 @@ class Evaluator:
             step = self.split(node)
         return replace(step, dropped=self._dropped, counts=self._counts.copy())
 
-    def split(self, node: Open) -> Step:
+    def split(self, node: OpenNode) -> Step:
         """Branch on the node just evaluated, whose LP or whose optimum has failed a check."""
         latest = self._box.value
         self._box, self._taken, self._basis = self._relaxation.unpack(node.record)
@@ -80,7 +82,7 @@ class Evaluator:
         sides = [side for side in self._sides(k) if self._misses[side] < np.inf]
         return Step([self._child(node, k, side, len(sides)) for side in sides])
 
-    def _load(self, node: Open, cutoff: float) -> None:
+    def _load(self, node: OpenNode, cutoff: float) -> None:
         self._counts.clear()
         self._dropped, self._cutoff = np.inf, cutoff
         self._box, self._taken, self._basis = self._relaxation.unpack(node.record)
@@ -89,7 +91,7 @@ class Evaluator:
             self._cuts = self._cuts[:0]
             self._add_rows(np.frombuffer(node.cuts).reshape(-1, self._cuts.shape[1]))
 
-    def _work(self, node: Open) -> Step:
+    def _work(self, node: OpenNode) -> Step:
         cutting = bool(self._settings.cuts)
         while True:
             solution = self._solve()
@@ -142,13 +144,13 @@ class Evaluator:
     def _sides(self, k: int) -> range:
         return range(*self._choices.sides[k : k + 2])
 
-    def _candidate(self, node: Open, *, unbounded: bool = False) -> Step:
+    def _candidate(self, node: OpenNode, *, unbounded: bool = False) -> Step:
         unsettled = self._packed(node, self._box, self._taken)
         confine_to_piece(self._choices, self._box, self._taken)
         values = self._relaxation.rounded(self._box)
         return Step(unsettled=unsettled, values=values, unbounded=unbounded)
 
-    def _follow_ray(self, node: Open, ray: Floats) -> Step:
+    def _follow_ray(self, node: OpenNode, ray: Floats) -> Step:
         """An unbounded relaxation proves nothing until its half-line lies within one piece."""
         c = self._choices
         self._violated()
@@ -164,7 +166,7 @@ class Evaluator:
         sides = [side for side in self._sides(k) if misses[side] < np.inf]
         return Step([self._child(node, k, side, len(sides)) for side in sides])
 
-    def _branch(self, node: Open, violated: Integers, worst: int) -> list[Open] | None:
+    def _branch(self, node: OpenNode, violated: Integers, worst: int) -> list[OpenNode] | None:
         """The children, or None if penalties have fixed a side and the LP must be solved again."""
         rule = self._settings.branching
         candidates = violated.tolist() if rule == "penalty" else [worst]
@@ -201,18 +203,20 @@ class Evaluator:
         at = self._box.value[c.variable[limits]]
         return int(limits[np.maximum(c.low[limits] - at, at - c.high[limits]).argmax()])
 
-    def _take(self, box: Box, taken: Integers, k: int, side: int) -> None:
+    def _take(self, box: PointInBox, taken: Integers, k: int, side: int) -> None:
         confine(self._choices, box, side)
         if k >= self._choices.steps.size:
             taken[k] = side - self._choices.sides[k] + 1
 
-    def _child(self, node: Open, k: int, side: int, siblings: int) -> Open:
+    def _child(self, node: OpenNode, k: int, side: int, siblings: int) -> OpenNode:
         box = self._box._replace(lower=self._box.lower.copy(), upper=self._box.upper.copy())
         taken = self._taken.copy()
         self._take(box, taken, k, side)
         return self._packed(node._replace(share=node.share / siblings), box, taken)
 
-    def _packed(self, node: Open, box: Box, taken: Integers, idle_cuts: int = 0) -> Open:
+    def _packed(
+        self, node: OpenNode, box: PointInBox, taken: Integers, idle_cuts: int = 0
+    ) -> OpenNode:
         """The node with the basis in hand, and with only the newest of the cuts that are slack."""
         size = box.lower.size
         statuses = np.frombuffer(self._basis.ljust(size + len(self._cuts), bytes([BASIC])), np.int8)

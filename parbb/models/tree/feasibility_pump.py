@@ -1,4 +1,4 @@
-"""Steers an LP's optimum towards a piece by changing its costs.
+"""Moves an LP's optimum towards a piece by changing its costs.
 
 The costs are the gradient of the sum over choices of the product of their sides' misses, plus
 a fading share of the true costs. The gradient is taken at a running average of the vertices,
@@ -13,14 +13,14 @@ from parbb.lp.engine import Answer, Engine
 from parbb.lp.form import OPTIMAL, rows_of
 from parbb.lp.kernels import Floats, Integers
 from parbb.models.tree.disjunctions import ON_SIDE
-from parbb.models.tree.relaxation import Relaxation
+from parbb.models.tree.relaxation import LpRelaxation
 
 _ROUNDS = 20
 _FIRST_SHARE = 4.0
-_FADING = 0.6
+_DECAY = 0.6
 
 
-def pump(relaxation: Relaxation, engine: Engine, record: bytes) -> Iterator[Answer]:
+def pump(relaxation: LpRelaxation, engine: Engine, record: bytes) -> Iterator[Answer]:
     """Ever less violated vertices of a node's LP. Nothing about them has been checked."""
     c, cost = relaxation.choices, relaxation.form.cost
     box = relaxation.unpack(record)[0]
@@ -45,8 +45,8 @@ def pump(relaxation: Relaxation, engine: Engine, record: bytes) -> Iterator[Answ
         weights = np.repeat(_other_misses(average, c.sides), np.diff(c.limits)) * slopes
         weights /= np.abs(weights).mean() + 1e-300
         gradient = np.bincount(c.variable, weights, answer.values.size)
-        steering = gradient[: cost.size] + columns @ gradient[cost.size :]
-        engine.set_cost(_FIRST_SHARE * _FADING**done * cost + steering)
+        towards_piece = gradient[: cost.size] + columns @ gradient[cost.size :]
+        engine.set_cost(_FIRST_SHARE * _DECAY**done * cost + towards_piece)
         basis = answer.basis
 
 

@@ -10,7 +10,7 @@ from parbb.lp.kernels import Floats
 from parbb.lp.linear_program import NumericalError, new_engine
 from parbb.models.tree.disjunctions import ON_SIDE
 from parbb.models.tree.feasibility_pump import pump
-from parbb.models.tree.nodes import Open, Step
+from parbb.models.tree.nodes import OpenNode, Step
 from parbb.models.tree.solver import Solver
 
 Job = Iterator[Floats | None]
@@ -35,7 +35,7 @@ class Heuristics:
     def busy(self) -> bool:
         return bool(self._jobs)
 
-    def notice(self, node: Open, step: Step, *, found: bool) -> None:
+    def notice(self, node: OpenNode, step: Step, *, found: bool) -> None:
         """Hear of the tree's work below a node, and plan what it has paid for."""
         self._nodes += step.nodes
         self._earned += step.counts["pivots"] + step.nodes
@@ -55,7 +55,7 @@ class Heuristics:
             self._jobs.popleft()
             return None
 
-    def _round(self, node: Open) -> Job:
+    def _round(self, node: OpenNode) -> Job:
         before, last = self._cutoff, None
         engine = new_engine(self._solver.engine, self._relaxation.form)
         for last in pump(self._relaxation, engine, node.record):
@@ -76,9 +76,9 @@ class Heuristics:
         taken = (np.add.reduceat(met * rank, c.sides[:-1]) * alone).astype(np.int8)
         taken[: c.steps.size] = 0
         start = relaxation.record(relaxation.lower, relaxation.upper, taken, basis)
-        yield from self._search_below(Open(-inf, 0.0, start), _LOCAL_NODES)
+        yield from self._search_below(OpenNode(-inf, 0.0, start), _LOCAL_NODES)
 
-    def _search_below(self, start: Open, nodes: int) -> Job:
+    def _search_below(self, start: OpenNode, nodes: int) -> Job:
         """Depth first, until the nodes are spent or a better point starts a search of its own."""
         stack = [start]
         while stack and nodes > 0:

@@ -6,7 +6,7 @@ from time import perf_counter
 
 from parbb.lp.kernels import Floats
 from parbb.models.tree.heuristics import Heuristics
-from parbb.models.tree.nodes import Open
+from parbb.models.tree.nodes import OpenNode
 from parbb.models.tree.solver import Solver
 from parbb.search.problem import Budget, Found
 
@@ -33,8 +33,8 @@ class LeaseSearch:
         self._incumbent = solver.relaxation.to_scaled(budget.incumbent)
         self._dropped = inf
         self._by_violation = solver.settings.method in BY_VIOLATION and budget.order == "depth"
-        self._heap: list[tuple[float, int, Open]] = []
-        self._next: list[Open] = []
+        self._heap: list[tuple[float, int, OpenNode]] = []
+        self._next: list[OpenNode] = []
         self._arrivals = 0
 
     @property
@@ -43,7 +43,7 @@ class LeaseSearch:
         level = self._incumbent - _ROUNDING * (1.0 + abs(self._incumbent))
         return self._dropped if self._dropped < level else inf
 
-    def search(self, nodes: list[Open]) -> list[Open]:
+    def search(self, nodes: list[OpenNode]) -> list[OpenNode]:
         """Returns the nodes left open, the most promising last."""
         budget = self._budget
         deadline = perf_counter() + budget.seconds
@@ -59,7 +59,7 @@ class LeaseSearch:
                 break
         return [entry[2] for entry in sorted(self._heap, reverse=True)] + self._next
 
-    def _work(self, node: Open) -> None:
+    def _work(self, node: OpenNode) -> None:
         if node.bound >= self._cutoff:
             self._dropped = min(self._dropped, node.bound)
             return
@@ -76,7 +76,7 @@ class LeaseSearch:
         if self._heuristics:
             self._heuristics.notice(node, step, found=point is not None)
 
-    def _reach(self, node: Open) -> float:
+    def _reach(self, node: OpenNode) -> float:
         """The bound up to which nodes are searched at once."""
         if self._budget.order != "plunge":
             return inf if self._budget.order == "depth" else -inf
@@ -98,7 +98,7 @@ class LeaseSearch:
             cutoff = relaxation.to_scaled(self._budget.cutoff_after(objective))
             self._cutoff = min(self._cutoff, cutoff)
 
-    def _put_off(self, nodes: list[Open]) -> None:
+    def _put_off(self, nodes: list[OpenNode]) -> None:
         for node in nodes:
             self._arrivals += 1
             key = 0.0 if self._budget.order == "depth" else node.bound
@@ -106,7 +106,7 @@ class LeaseSearch:
                 self._heap, (node.priority if self._by_violation else key, -self._arrivals, node)
             )
 
-    def _take(self) -> Open:
+    def _take(self) -> OpenNode:
         if not self._next:
             self._next.append(heapq.heappop(self._heap)[2])
             # The papers solve all of a node's children before they pick the next node.

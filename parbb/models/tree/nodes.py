@@ -8,11 +8,11 @@ from typing import NamedTuple
 from parbb.lp.kernels import Floats
 
 
-class Open(NamedTuple):
+class OpenNode(NamedTuple):
     bound: float
     share: float
     record: bytes
-    """Laid out as `Relaxation` says."""
+    """Laid out as `LpRelaxation` says."""
     cuts: bytes = b""
     """The rows that hold only below this node: for each, its entries and its lower bound."""
     priority: float = 0.0
@@ -23,13 +23,13 @@ class Open(NamedTuple):
 class Step:
     """What came of working on one open node."""
 
-    children: list[Open] = field(default_factory=list)
+    children: list[OpenNode] = field(default_factory=list)
     """The most promising one is last."""
     nodes: int = 1
     dropped: float = inf
     """The least bound that the cutoff closed."""
     counts: Counter[str] = field(default_factory=Counter)
-    unsettled: Open | None = None
+    unsettled: OpenNode | None = None
     """A node that is closed only if `values` turn out to be a solution."""
     values: Floats | None = None
     unbounded: bool = False

@@ -7,17 +7,17 @@ import numpy as np
 from scipy import sparse
 
 from parbb.models.program import Program
-from parbb.models.settings import Settings
+from parbb.models.settings import MethodSettings
 from parbb.models.tree.evaluation import Evaluator
 from parbb.models.tree.lease import LeaseSearch
-from parbb.models.tree.nodes import Open
-from parbb.models.tree.relaxation import Relaxation
+from parbb.models.tree.nodes import OpenNode
+from parbb.models.tree.relaxation import LpRelaxation
 from parbb.models.tree.solver import Solver
 from parbb.search.problem import Budget
 
 
 @cache
-def warm_up(settings: Settings) -> None:
+def precompile(settings: MethodSettings) -> None:
     program = Program(
         cost=np.array([-1.0, -1.0]),
         matrix=sparse.csr_array([[2.0, 1.0], [1.0, 2.0]]),
@@ -27,8 +27,8 @@ def warm_up(settings: Settings) -> None:
         upper=np.ones(2),
         pairs=np.array([[0, 1]]),
     )
-    relaxation = Relaxation(program)
-    root = Open(-inf, 1.0, relaxation.root())
+    relaxation = LpRelaxation(program)
+    root = OpenNode(-inf, 1.0, relaxation.root())
     solver = Solver(relaxation, settings, lambda point: True)
     # The heuristics and the second opinions call kernels that so small a search never reaches.
     Evaluator(relaxation, settings, solver.engine).evaluate(root, inf)

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from parbb.errors import InputError
 from parbb.models.program import FEASIBILITY, Floats, Program
-from parbb.models.settings import Settings
+from parbb.models.settings import MethodSettings
 from parbb.search.family import Family
 from parbb.search.problem import Budget, Node, Report
 
 if TYPE_CHECKING:
     from parbb.models.tree.heuristics import Heuristics
-    from parbb.models.tree.relaxation import Relaxation
+    from parbb.models.tree.relaxation import LpRelaxation
     from parbb.models.tree.solver import Solver
 
 State = tuple[bytes, bytes, float]
-"""The record, cuts and priority of `nodes.Open`. The root's record is empty.
+"""The record, cuts and priority of `nodes.OpenNode`. The root's record is empty.
 
 A record refers to the relaxation's variables, so any change to those needs a new `layout`.
 """
@@ -32,8 +32,8 @@ class ProgramProblem(Family[State, Floats, Any]):
     releases_gil = True
     slow_nodes = True
 
-    def __init__(self, program: Program, settings: Settings | None = None) -> None:
-        self.program, self.settings = program, settings or Settings()
+    def __init__(self, program: Program, settings: MethodSettings | None = None) -> None:
+        self.program, self.settings = program, settings or MethodSettings()
         self.goal = "maximize" if program.maximize else "minimize"
         self.order = "plunge" if self.settings.method == "default" else "depth"
         self._idle: list[tuple[Solver, Heuristics | None]] = []
@@ -53,7 +53,7 @@ class ProgramProblem(Family[State, Floats, Any]):
     @classmethod
     def from_definition(cls, definition: dict[str, Any]) -> "ProgramProblem":
         program = Program.from_data(definition["program"])
-        return ProgramProblem(program, Settings(**definition["settings"]))
+        return ProgramProblem(program, MethodSettings(**definition["settings"]))
 
     def adjust_options(self, given: dict[str, Any]) -> dict[str, Any]:
         if given.get("keep", 1) != 1:
@@ -73,20 +73,20 @@ class ProgramProblem(Family[State, Floats, Any]):
         return b"", b"", 0.0
 
     def prepare(self) -> None:
-        from parbb.models.tree.precompile import warm_up
+        from parbb.models.tree.precompile import precompile
 
-        warm_up(self.settings.resolved())
+        precompile(self.settings.resolved())
 
     def explore(self, nodes: list[Node[State]], budget: Budget) -> Report[State, Floats]:
         from parbb.models.tree.lease import LeaseSearch
-        from parbb.models.tree.nodes import Open
+        from parbb.models.tree.nodes import OpenNode
 
         relaxation = self._relaxation
         if (relaxation.lower > relaxation.upper).any():
             return Report(nodes=1)
         solver, heuristics = self._borrow(afresh=budget.seconds == inf)
         lent = [
-            Open(
+            OpenNode(
                 -inf if node.bound is None else relaxation.to_scaled(node.bound),
                 node.weight,
                 node.state[0] or relaxation.root(),
@@ -104,10 +104,10 @@ class ProgramProblem(Family[State, Floats, Any]):
         return Report(lease.found, left, lease.nodes, self._bound(lease.dropped), counts)
 
     @cached_property
-    def _relaxation(self) -> "Relaxation":
-        from parbb.models.tree.relaxation import Relaxation
+    def _relaxation(self) -> "LpRelaxation":
+        from parbb.models.tree.relaxation import LpRelaxation
 
-        return Relaxation(self.program)
+        return LpRelaxation(self.program)
 
     def _bound(self, scaled: float) -> float | None:
         return self._relaxation.to_objective(scaled) if isfinite(scaled) else None

@@ -8,13 +8,13 @@ from parbb.lp.form import AT_LOWER, BASIC, scale
 from parbb.lp.kernels import Floats, Integers
 from parbb.lp.tiny_numbers import tiny_numbers_matter
 from parbb.models.program import Program
-from parbb.models.tree.disjunctions import Choices, Side, list_choices
-from parbb.models.tree.violations import Box, confine_to_node
+from parbb.models.tree.disjunctions import Disjunctions, Side, list_disjunctions
+from parbb.models.tree.violations import PointInBox, confine_to_node
 
 _NOISE = 1e-12
 
 
-class Relaxation:
+class LpRelaxation:
     """Values, bounds and objectives are in the LP's scaled units, and the LP is minimised.
 
     A node is a record of bytes: both bounds of each general integer, then for each choice the
@@ -25,7 +25,7 @@ class Relaxation:
         self.program = program
         lower, upper = program.lower.copy(), program.upper.copy()
         rows = _absorb_singletons(program, lower, upper)
-        choices, general, binaries = list_choices(program, lower, upper)
+        choices, general, binaries = list_disjunctions(program, lower, upper)
         matrix = program.matrix if rows.all() else program.matrix[rows]
         row_lower, row_upper = program.row_lower[rows], program.row_upper[rows]
 
@@ -72,10 +72,10 @@ class Relaxation:
         taken = np.zeros(self.basis_at - self.sides_at, np.int8)
         return self.record(self.lower, self.upper, taken, basis)
 
-    def unpack(self, record: bytes) -> tuple[Box, Integers, bytes]:
+    def unpack(self, record: bytes) -> tuple[PointInBox, Integers, bytes]:
         """A node's bounds, the sides that it has taken, and its basis."""
         size = self.lower.size
-        box = Box(
+        box = PointInBox(
             self.lower.copy(), self.upper.copy(), np.zeros(size), np.arange(size, dtype=np.int32)
         )
         whole = np.frombuffer(record[: self.sides_at]).copy()
@@ -88,7 +88,7 @@ class Relaxation:
         return record[self.basis_at : self.basis_at + self.lower.size]
 
     @staticmethod
-    def rounded(piece: Box) -> Floats:
+    def rounded(piece: PointInBox) -> Floats:
         """The values of all variables, inside a piece and with rounding noise removed."""
         lower, upper, values = (each[piece.place] for each in piece[:3])
         values[np.abs(values) < _NOISE] = 0.0
@@ -111,13 +111,13 @@ class Relaxation:
         ends = self._shift[columns] - self._divisor[columns] * np.array([low, high])
         return np.where(self._divisor[columns] < 0, ends, ends[::-1])
 
-    def _flatten(self, choices: list[list[Side]], general: int, binaries: int) -> Choices:
+    def _flatten(self, choices: list[list[Side]], general: int, binaries: int) -> Disjunctions:
         sides = [side for choice in choices for side in choice]
         limits = np.array([limit for side in sides for limit in side]).reshape(-1, 3)
         columns = limits[:, 0].astype(np.int64)
         variable = self._variable[columns]
         low, high = self._translate(columns, limits[:, 1], limits[:, 2]) / self.units[variable]
-        return Choices(
+        return Disjunctions(
             sides=np.cumsum([0, *map(len, choices)], dtype=np.int64),
             limits=np.cumsum([0, *map(len, sides)], dtype=np.int64),
             variable=variable.astype(np.int64),

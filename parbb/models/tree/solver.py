@@ -6,11 +6,11 @@ from functools import cached_property
 
 from parbb.lp.kernels import Floats
 from parbb.lp.linear_program import choose_engine
-from parbb.models.settings import Settings
-from parbb.models.tree.compiled_search import Descent
+from parbb.models.settings import MethodSettings
+from parbb.models.tree.compiled_search import CompiledSearch
 from parbb.models.tree.evaluation import Evaluator
-from parbb.models.tree.nodes import Open, Step
-from parbb.models.tree.relaxation import Relaxation
+from parbb.models.tree.nodes import OpenNode, Step
+from parbb.models.tree.relaxation import LpRelaxation
 
 _COMPILED_PARTS = ("hybrid", "dual", False)
 _ENTRIES_A_CALL = 4_000_000  # nodes times table entries: some tens of milliseconds
@@ -18,7 +18,7 @@ _ENTRIES_A_CALL = 4_000_000  # nodes times table entries: some tens of milliseco
 
 class Solver:
     def __init__(
-        self, relaxation: Relaxation, settings: Settings, admits: Callable[[Floats], bool]
+        self, relaxation: LpRelaxation, settings: MethodSettings, admits: Callable[[Floats], bool]
     ) -> None:
         self.relaxation, self.settings = relaxation, settings
         self.counts: Counter[str] = Counter()
@@ -29,23 +29,23 @@ class Solver:
         self.engine = choose_engine(settings.engine, m, n, relaxation.nonzeros)
         parts = (settings.branching, settings.warm_start, settings.cuts)
         compiled = self.engine == "dense" and parts == _COMPILED_PARTS and not relaxation.delicate
-        self._descent = Descent(relaxation) if compiled else None
+        self._compiled = CompiledSearch(relaxation) if compiled else None
         self._nodes_a_call = 1 + _ENTRIES_A_CALL // (m * n + 1000)
 
     def work(
-        self, node: Open, cutoff: float, reach: float, *, nodes: int, trials: int
+        self, node: OpenNode, cutoff: float, reach: float, *, nodes: int, trials: int
     ) -> tuple[Step, Floats | None]:
         """Evaluate a node and, in compiled code, those below it within `reach`.
 
         The step's unsettled node is dealt with: either its point is admitted, or it is split.
         """
-        if self._descent is None:
+        if self._compiled is None:
             step = self._evaluator.evaluate(node, cutoff)
         else:
             nodes = min(nodes, self._nodes_a_call)
-            step = self._descent.search(node, cutoff, reach, nodes=nodes, trials=trials)
+            step = self._compiled.search(node, cutoff, reach, nodes=nodes, trials=trials)
         point = self._admitted(step.values)
-        if point is None and step.unsettled and self._descent:
+        if point is None and step.unsettled and self._compiled:
             second = self._evaluator.evaluate(step.unsettled, cutoff)
             second.counts.update(step.counts, doubts=1)
             second.children[:0], second.nodes = step.children, step.nodes
@@ -62,5 +62,5 @@ class Solver:
     @cached_property
     def _evaluator(self) -> Evaluator:
         # Behind the compiled search it gives second opinions, so it asks the other engine first.
-        engine = "highs" if self._descent else self.engine
+        engine = "highs" if self._compiled else self.engine
         return Evaluator(self.relaxation, self.settings, engine)

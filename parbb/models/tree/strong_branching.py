@@ -6,7 +6,7 @@ stops, its checked bound and its basis are the child's, so no probe of the winne
 
 import numpy as np
 
-from parbb.lp.dictionary import OBJECTIVE, PENDING, PIVOTS, Dictionary, flush, restrict, undo
+from parbb.lp.dictionary import OBJECTIVE, PENDING, PIVOTS, SimplexDictionary, flush, restrict, undo
 from parbb.lp.kernels import copy, inlined, inner
 from parbb.lp.simplex import check, dual_simplex
 from parbb.models.tree.workspace import (
@@ -36,13 +36,13 @@ _OFTEN_FLAT = 0.1  # of the probes that stay open
 
 
 @inner
-def branch(d: Dictionary, w: Workspace, violated: int, trials: int, bound: float) -> None:
+def branch(d: SimplexDictionary, w: Workspace, violated: int, trials: int, bound: float) -> None:
     """Leave the children of the solved node in the CHOSEN slots. A closed one has bound inf."""
     if d.counts[PENDING]:
         flush(d)
     copy(w.saved, d.memory)
     for i in range(violated):
-        w.scores[i] = _promise(w, w.violated[i], w.levels[CUTOFF_AT] - bound)
+        w.scores[i] = _predicted_merit(w, w.violated[i], w.levels[CUTOFF_AT] - bound)
     best, start, used = -1.0, d.counts[PIVOTS], 0
     for _ in range(min(trials, violated)):
         first = 0
@@ -62,7 +62,7 @@ def branch(d: Dictionary, w: Workspace, violated: int, trials: int, bound: float
 
 
 @inlined
-def _promise(w: Workspace, k: int, gap: float) -> float:
+def _predicted_merit(w: Workspace, k: int, gap: float) -> float:
     """The product of the two least gains that earlier probes predict (pseudocosts)."""
     least = second = np.inf
     for side in range(w.choices.sides[k], w.choices.sides[k + 1]):
@@ -75,7 +75,7 @@ def _promise(w: Workspace, k: int, gap: float) -> float:
 
 
 @inlined
-def _try(d: Dictionary, w: Workspace, k: int, bound: float) -> float:
+def _try(d: SimplexDictionary, w: Workspace, k: int, bound: float) -> float:
     """Probe each side into the TRIAL slots. The merit is infinite if at most one stays open."""
     least = second = np.inf
     for i in range(MOST_SIDES):
@@ -94,7 +94,7 @@ def _try(d: Dictionary, w: Workspace, k: int, bound: float) -> float:
 
 
 @inlined
-def _probe(d: Dictionary, w: Workspace, side: int, slot: int) -> float:
+def _probe(d: SimplexDictionary, w: Workspace, side: int, slot: int) -> float:
     """The bound that the data prove for one side, or -inf."""
     c, start = w.choices, d.totals[OBJECTIVE]
     for limit in range(c.limits[side], c.limits[side + 1]):

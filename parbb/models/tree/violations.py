@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from parbb.lp.kernels import Floats, Integers, entry, inlined
-from parbb.models.tree.disjunctions import ON_SIDE, Choices
+from parbb.models.tree.disjunctions import ON_SIDE, Disjunctions
 
 
-class Box(NamedTuple):
+class PointInBox(NamedTuple):
     """Bounds and a point. Variable v's entries are at `place[v]`."""
 
     lower: Floats
@@ -18,13 +18,13 @@ class Box(NamedTuple):
 
 
 @inlined
-def limit_miss(c: Choices, box: Box, limit: int) -> float:
+def limit_miss(c: Disjunctions, box: PointInBox, limit: int) -> float:
     value = box.value[box.place[c.variable[limit]]]
     return max(c.low[limit] - value, value - c.high[limit], 0.0)
 
 
 @inlined
-def side_miss(c: Choices, box: Box, side: int) -> float:
+def side_miss(c: Disjunctions, box: PointInBox, side: int) -> float:
     """The point's distance from a side. Infinite if the box has no point on that side."""
     miss = 0.0
     for limit in range(c.limits[side], c.limits[side + 1]):
@@ -36,7 +36,9 @@ def side_miss(c: Choices, box: Box, side: int) -> float:
 
 
 @entry
-def measure(c: Choices, box: Box, taken: Integers, misses: Floats, violated: Integers) -> int:
+def measure(
+    c: Disjunctions, box: PointInBox, taken: Integers, misses: Floats, violated: Integers
+) -> int:
     """Fill in each side's miss, list the open choices that the point violates and count them."""
     for k in range(c.steps.size):
         at, step = box.place[c.variable[2 * k]], c.steps[k]
@@ -57,7 +59,7 @@ def measure(c: Choices, box: Box, taken: Integers, misses: Floats, violated: Int
 
 
 @entry
-def confine(c: Choices, box: Box, side: int) -> None:
+def confine(c: Disjunctions, box: PointInBox, side: int) -> None:
     """Shrink the box to a side. The point stays where it is."""
     for limit in range(c.limits[side], c.limits[side + 1]):
         at = box.place[c.variable[limit]]
@@ -66,7 +68,7 @@ def confine(c: Choices, box: Box, side: int) -> None:
 
 
 @entry
-def confine_to_node(c: Choices, box: Box, whole: Floats, taken: Integers) -> None:
+def confine_to_node(c: Disjunctions, box: PointInBox, whole: Floats, taken: Integers) -> None:
     """Shrink the root's box to a node's. `whole` holds both bounds of each general integer."""
     for k in range(c.steps.size):
         at = box.place[c.variable[2 * k]]
@@ -77,7 +79,7 @@ def confine_to_node(c: Choices, box: Box, whole: Floats, taken: Integers) -> Non
 
 
 @entry
-def confine_to_piece(c: Choices, box: Box, taken: Integers) -> None:
+def confine_to_piece(c: Disjunctions, box: PointInBox, taken: Integers) -> None:
     """Shrink the box to the side nearest the point in every open choice."""
     for k in range(c.steps.size):
         at, step = box.place[c.variable[2 * k]], c.steps[k]

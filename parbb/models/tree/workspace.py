@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbb.lp.dictionary import Dictionary, install, write_basis
+from parbb.lp.dictionary import SimplexDictionary, install, write_basis
 from parbb.lp.kernels import Floats, Integers, inlined, inner
-from parbb.models.tree.disjunctions import Choices
-from parbb.models.tree.relaxation import Relaxation
-from parbb.models.tree.violations import Box, confine_to_node
+from parbb.models.tree.disjunctions import Disjunctions
+from parbb.models.tree.relaxation import LpRelaxation
+from parbb.models.tree.violations import PointInBox, confine_to_node
 
 MOST_SIDES = 3
 TOP, BOTTOM, NODES, PROBES, FIXINGS, SPARE_PIVOTS = range(6)  # entries of `counts`
@@ -25,7 +25,7 @@ class Workspace(NamedTuple):
     `counts[BOTTOM]` on are put off for later.
     """
 
-    choices: Choices
+    choices: Disjunctions
     root: Floats
     """The root's lower bounds and upper bounds."""
     records: Integers
@@ -45,7 +45,7 @@ class Workspace(NamedTuple):
     levels: Floats
 
 
-def new_workspace(relaxation: Relaxation, d: Dictionary) -> Workspace:
+def new_workspace(relaxation: LpRelaxation, d: SimplexDictionary) -> Workspace:
     choices = relaxation.choices.private()
     count, sides = choices.sides.size - 1, choices.limits.size - 1
     whole = np.zeros((_SLOTS, -(-len(relaxation.root()) // 8)))
@@ -68,12 +68,12 @@ def new_workspace(relaxation: Relaxation, d: Dictionary) -> Workspace:
 
 
 @inlined
-def box_of(d: Dictionary) -> Box:
-    return Box(d.lower, d.upper, d.value, d.place)
+def box_of(d: SimplexDictionary) -> PointInBox:
+    return PointInBox(d.lower, d.upper, d.value, d.place)
 
 
 @inner
-def load(d: Dictionary, w: Workspace, slot: int) -> None:
+def load(d: SimplexDictionary, w: Workspace, slot: int) -> None:
     """Give the LP the bounds and the basis of the node in a slot."""
     for at in range(d.variable.size):
         d.lower[at], d.upper[at] = w.root[0, d.variable[at]], w.root[1, d.variable[at]]
@@ -85,7 +85,7 @@ def load(d: Dictionary, w: Workspace, slot: int) -> None:
 
 
 @inner
-def store(d: Dictionary, w: Workspace, slot: int) -> None:
+def store(d: SimplexDictionary, w: Workspace, slot: int) -> None:
     """The inverse of `load`."""
     for k in range(w.choices.steps.size):
         at = d.place[w.choices.variable[2 * k]]
