@@ -23,7 +23,7 @@ _AGREEMENT = 1e-8  # relative, between an optimum and its checked bound
 _LEAST_CONTRADICTION = 1e-11
 _ROUNDING = 1e-13  # relative to the terms of a sum
 _SCALING_PASSES = 3
-_STRAY = 1e-15  # beside the largest entry of a row
+_STRAY, _SLIGHT = 1e-15, 1e-9  # beside the largest entry of a row
 _FULL_ROWS_FROM = 0.15  # density
 
 
@@ -55,7 +55,7 @@ def scale(
     starts, columns = matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32)
     form = LpData(starts, columns, np.array(matrix.data, np.float64), np.zeros(width))
     units = np.ones(width + height)
-    stray = np.empty(0, np.int64) if magnify else _in_stray_columns(form)
+    stray = np.empty(0, np.int64) if magnify else _in_stray_columns(form, lower, upper)
     form.entries[stray] = 0.0
     _equilibrate(form, units, np.empty((2, width)))
     form.entries[stray] = (
@@ -67,12 +67,17 @@ def scale(
     return with_cost(Scaled(form, units, 1.0), cost)
 
 
-def _in_stray_columns(form: LpData) -> Integers:
-    """The entries of columns that are lost in the rounding of every row that they are in."""
+def _in_stray_columns(form: LpData, lower: Floats, upper: Floats) -> Integers:
+    """The entries of columns that are lost in every row, beside its entries or its sides."""
     sizes = np.abs(form.entries)
-    if not sizes.size or sizes.min() > _STRAY * sizes.max():
+    if not sizes.size or sizes.min() > _SLIGHT * sizes.max():
         return np.empty(0, np.int64)
-    counts = sizes > _STRAY * largest_in_row(sizes, form.starts)
+    ratios = sizes / largest_in_row(sizes, form.starts)
+    ends = np.abs([lower, upper])
+    sides = np.where(ends < np.inf, ends, 0.0).max(axis=0)[form.cost.size :]
+    reach = sizes * ends.max(axis=0)[form.columns]
+    is_slight = (ratios < _SLIGHT) & (reach < _SLIGHT * np.repeat(sides, np.diff(form.starts)))
+    counts = (ratios > _STRAY) & ~is_slight
     return np.flatnonzero(np.bincount(form.columns, counts)[form.columns] == 0)
 
 

@@ -326,6 +326,7 @@ class LinearProgram:
             sides: dict[str, Any] = {"row_lower": lower[n:].copy(), "row_upper": upper[n:].copy()}
             if infeasible:  # or the same doubtful contradiction would be found again
                 doubtful = rows_with_tiny_entries(self._rows)
+                doubtful = doubtful[answer.multipliers[doubtful] != 0]
                 sides["row_lower"][doubtful], sides["row_upper"][doubtful] = -np.inf, np.inf
             lp = LinearProgram(cost, self._rows, lower=lower[:n], upper=upper[:n], **sides)
             lp._wary = False

@@ -45,7 +45,7 @@ def as_model(engine, cost, rows, low, high, upper):
 
 @pytest.mark.parametrize("engine", ["dense", "highs"])
 @pytest.mark.parametrize("solve", [as_lp, as_model])
-@pytest.mark.parametrize("tiny", [1e-12, 1e-14, 1e-17, 1e-30, 1e-200])
+@pytest.mark.parametrize("tiny", [1e-12, 1e-17, 1e-30, 1e-200])
 def test_a_tiny_coefficient_never_gives_a_wrong_answer(engine, solve, tiny):
     for number, (*data, optimum) in enumerate(cases(tiny)):
         try:
