@@ -1,78 +1,56 @@
 """Settles nodes exactly, each in the cheapest arithmetic that is wide enough for it."""
 
 from collections import Counter
-from collections.abc import Callable
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
-from parbb.enumeration.exact_tree import CRAMPED, LEAVES, NODES, VERTICES, ExactTree, settle_nodes
-from parbb.enumeration.nodes import Stack, drain, empty_stack, fill
-from parbb.games.polytopes import Polytopes
-from parbb.games.results.blocks import Block, blocks_of_leaves
-from parbb.polyhedra.exact.dictionary import PIVOTS, duplicate
-from parbb.polyhedra.exact.digits import forget_kept, in_words
-from parbb.polyhedra.exact.vertices import ray_memory
+from parbb.enumeration.exact_tree import (
+    CRAMPED,
+    LEAVES,
+    NODES,
+    VERTICES,
+    ExactTree,
+    exact_tree,
+    settle_nodes,
+)
+from parbb.enumeration.leaves import Leaves, Points, coordinate_texts, point_leaves, vertex_marks
+from parbb.enumeration.nodes import Pairing, Stack, drain
+from parbb.polyhedra.exact.dictionary import PIVOTS
+from parbb.polyhedra.exact.digits import forget_kept
+from parbb.polyhedra.marks import BARRED, TIGHT
 from parbb.search.problem import Budget, Found, Node, Report
 
-Settle = Callable[[ExactTree, Stack, Stack, bool, int], None]
-
-_MOST_RAYS = 8192
-"""A cut compares all pairs of rays, so beyond this it pays to split the face."""
-_FIRST_SLACKS = 2**22
 _GROWTH = 8
-_MOST_SLACKS = 2**24
 _NODES_A_CALL = 256
+_FLINT_CELLS, _FLINT_BITS = 100, 9000
+"""FLINT is worth loading from this size of table, and beats compiled words from this length."""
 
 
-def most_bases(labels: int) -> int:
-    """Of one face in one node. Memory sets the limit, but any simplex fits."""
-    return max(_MOST_SLACKS // labels, 2 * labels)
+class ExactSearch:
+    """Tries FLINT for a long leaf without ties, then machine words, then Python's integers."""
 
-
-def exact_tree(polytopes: Polytopes, dtype: type, bases: int | None = None) -> ExactTree:
-    p, q = polytopes.p.whole(), polytopes.q.whole()
-    rays = max(2, min(_MOST_RAYS, _FIRST_SLACKS // polytopes.labels))
-    bases = min(
-        bases or (min(rays, 256) if dtype is object else rays), most_bases(polytopes.labels)
-    )
-    if dtype is not object:
-        p, q = (in_words(whole, 2 * bases * polytopes.labels) for whole in (p, q))
-    return ExactTree(
-        whole_p=p,
-        whole_q=q,
-        p=duplicate(p),
-        q=duplicate(q),
-        marks=np.zeros((2, polytopes.labels), np.uint8),
-        slacks=np.empty((3 * bases, polytopes.labels), dtype),
-        leaves=np.empty((bases, 3), np.int64),
-        tally=np.zeros(5, np.int64),
-        can_grow=bases < most_bases(polytopes.labels),
-        ray_memory=ray_memory(polytopes.labels, rays),
-        most_rays=min(rays, bases),
-    )
-
-
-class Settler:
-    """Tries machine words, then FLINT for a leaf without ties, then Python's integers."""
-
-    def __init__(self, polytopes: Polytopes, compiled: Settle | None, *, alone: bool) -> None:
-        """Without `compiled`, all is left to the interpreter and nothing is loaded."""
-        self._polytopes, self._alone = polytopes, alone
-        self._compiled = compiled
+    def __init__(self, pairing: Pairing, *, compiled: bool, alone: bool) -> None:
+        """Unless `compiled`, all is left to the interpreter and numba is not loaded."""
+        self._pairing, self._alone = pairing, alone
+        self._in_words = compiled and all(each.fits_words for each in pairing.polyhedra)
+        self._uses_flint = any(
+            min(each.table.shape) * each.largest.bit_length() > _FLINT_BITS
+            or (each.table.size > _FLINT_CELLS and not self._in_words)
+            for each in pairing.polyhedra
+        )
         self._trees: dict[type, ExactTree] = {}
-        self._found: list[Found[Block]] = []
+        self._found: list[Found[Any]] = []
         self._counts: Counter[str] = Counter()
 
-    def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Block]:
+    def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Any]:
         """Search a lease with no help from floating point."""
-        capacity = len(nodes) + _NODES_A_CALL
-        todo, unused = (empty_stack(size, self._polytopes.labels) for size in (capacity, 2))
-        fill(todo, nodes)
+        todo, unused = self._pairing.stack(_NODES_A_CALL, nodes), self._pairing.stack(2)
         count = self.settle(todo, unused, budget.nodes, perf_counter() + budget.seconds)
         return Report(self.take_found(), drain(todo), count, counts=self.take_counts())
 
-    def take_found(self) -> list[Found[Block]]:
+    def take_found(self) -> list[Found[Any]]:
         found, self._found = self._found, []
         return found
 
@@ -80,63 +58,100 @@ class Settler:
         counts, self._counts = self._counts, Counter()
         return dict(counts)
 
-    def settle(self, todo: Stack, steered: Stack, most: int, deadline: float) -> int:
+    def settle(self, todo: Stack, floating: Stack, most: int, deadline: float) -> int:
         """Settle at least one node, if there is room, and at most `most`. Returns how many."""
         settled = 0
         while todo.size[0] and settled < most:
-            step = self._step(todo, steered, min(most - settled, _NODES_A_CALL))
+            step = self._step(todo, floating, min(most - settled, _NODES_A_CALL))
             settled += step
             if step == 0 or perf_counter() > deadline:
                 break
         self._counts["exact_nodes"] += settled
         return settled
 
-    def _step(self, todo: Stack, steered: Stack, most: int) -> int:
-        settled = 0
-        if self._compiled and self._polytopes.fit_words:
+    def _step(self, todo: Stack, floating: Stack, most: int) -> int:
+        marks, settled = todo.marks[todo.size[0] - 1], 0
+        if self._uses_flint and (found := square_leaf(self._pairing, marks)) is not None:
+            self._found += found
+            todo.size[0] -= 1
+            return 1
+        if self._in_words:
             try:
-                return self._search(self._compiled, np.int64, todo, steered, most)
+                return self._search(np.int64, todo, floating, most)
             except OverflowError:
                 settled = self._collect(self._trees[np.int64])
-        if self._compiled and self._took_simple_leaf(todo):
-            return settled + 1
         self._counts["interpreted_nodes"] += 1
-        return settled + self._search(settle_nodes, object, todo, steered, 1)
+        return settled + self._search(object, todo, floating, 1)
 
-    def _search(self, settle: Settle, dtype: type, todo: Stack, steered: Stack, most: int) -> int:
+    def _search(self, dtype: type, todo: Stack, floating: Stack, most: int) -> int:
         """Run one arithmetic, with more room each time that the first node needs it."""
         if dtype not in self._trees:
-            self._trees[dtype] = exact_tree(self._polytopes, dtype)
+            self._trees[dtype] = exact_tree(self._pairing, dtype)
         while True:
             tree = self._trees[dtype]
-            settle(tree, todo, steered, self._alone, most)
+            if dtype is object:
+                settle_nodes(self._near_top(tree, todo), todo, floating, self._alone, most)
+            else:
+                from parbb.polyhedra.exact.words import in_compiled_code
+
+                in_compiled_code(settle_nodes)(tree, todo, floating, self._alone, most)
             is_cramped, settled = tree.tally[CRAMPED], self._collect(tree)
             if is_cramped:
-                self._trees[dtype] = exact_tree(self._polytopes, dtype, _GROWTH * len(tree.leaves))
+                self._trees[dtype] = exact_tree(self._pairing, dtype, _GROWTH * len(tree.leaves))
             if settled or not is_cramped:
                 return settled
 
-    def _took_simple_leaf(self, todo: Stack) -> bool:
-        from parbb.games.tree.large_numbers import simple_leaf
+    def _near_top(self, tree: ExactTree, todo: Stack) -> ExactTree:
+        """The tree, starting from the top node's bases. The index needs the origin's."""
+        if tree.is_homogeneous or not self._uses_flint:
+            return tree
+        from parbb.polyhedra.direct import at_marked_basis
 
-        found = simple_leaf(self._polytopes, todo.marks[todo.size[0] - 1])
-        if found is not None:
-            self._found.append(found)
-            todo.size[0] -= 1
-        return found is not None
+        marked = zip(self._pairing.polyhedra, todo.marks[todo.size[0] - 1], strict=True)
+        wholes = [at_marked_basis(each.whole, marks) for each, marks in marked]
+        return tree._replace(whole_p=wholes[0], whole_q=wholes[-1])
 
     def _collect(self, tree: ExactTree) -> int:
         """Take the tree's leaves and counts. Returns the nodes that it has settled."""
-        tally = tree.tally.tolist()
+        tally, faces = tree.tally.tolist(), (tree.p, tree.q)[: len(self._pairing.polyhedra)]
         tree.tally[:] = 0
         if tally[LEAVES]:
-            leaves, slacks = tree.leaves[: tally[LEAVES]], tree.slacks[: tally[VERTICES]]
-            self._found += blocks_of_leaves(
-                self._polytopes, leaves, slacks, tree.p.digits, tree.q.digits
-            )
-        for face in (tree.p, tree.q):
+            self._found += self._pairing.solutions_of(self._leaves(tree, tally))
+        for face in faces:
             if face.digits is not None:
                 forget_kept(face.digits)
-        self._counts["exact_pivots"] += int(tree.p.size[PIVOTS] + tree.q.size[PIVOTS])
-        tree.p.size[PIVOTS] = tree.q.size[PIVOTS] = 0
+            self._counts["exact_pivots"] += int(face.size[PIVOTS])
+            face.size[PIVOTS] = 0
         return tally[NODES]
+
+    def _leaves(self, tree: ExactTree, tally: list[int]) -> Leaves:
+        rows, sides = tree.leaves[: tally[LEAVES]], len(self._pairing.polyhedra)
+        side_of = np.repeat(np.tile(np.arange(sides), len(rows)), rows[:, :sides].ravel())
+        points = []
+        for side, polyhedron in enumerate(self._pairing.polyhedra):
+            slacks = tree.slacks[: tally[VERTICES]][side_of == side]
+            marks = tree.leaf_marks[: len(rows), side].copy()
+            texts = coordinate_texts(polyhedron, slacks, (tree.p, tree.q)[side].digits)
+            points.append(
+                Points(vertex_marks(slacks == 0) if tree.lists_vertices else marks, texts)
+            )
+        return Leaves(points, rows[:, :sides], rows[:, 2 : 2 + sides], rows[:, 4].tolist())
+
+
+def square_leaf(pairing: Pairing, marks: np.ndarray) -> list[Found[Any]] | None:
+    """Settle a node in which one label of each pair is tight, if they meet in one point."""
+    from parbb.polyhedra.direct import vertex_at
+
+    tight, paired = (marks & TIGHT).astype(bool), np.arange(pairing.paired)
+    if (tight[0, paired] == tight[-1, paired ^ pairing.shared]).any():
+        return None
+    points, index = [], 1 if np.count_nonzero(~tight[0, pairing.polyhedra[0].columns]) % 2 else -1
+    for polyhedron, wanted, own in zip(pairing.polyhedra, tight, marks, strict=True):
+        vertex = vertex_at(polyhedron, wanted)
+        if vertex is None:
+            return None
+        if not vertex.is_feasible or (own[vertex.tight] & BARRED).any():
+            return []
+        index *= vertex.sign * bool((vertex.tight == wanted).all())
+        points.append(Points(vertex_marks(vertex.tight)[None], [vertex.text]))
+    return pairing.solutions_of(point_leaves(points, [index]))

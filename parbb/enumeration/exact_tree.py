@@ -1,4 +1,4 @@
-"""The label tree in exact arithmetic. It handles any node of any game.
+"""The label tree in exact arithmetic. It handles any node.
 
 Like `parbb.polyhedra.exact`, it runs both in the interpreter and compiled.
 """
@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbb.enumeration.nodes import Stack, copy_marks, mark_top, push, room
+from parbb.enumeration.nodes import Pairing, Stack, copy_marks, mark_top, push, room
 from parbb.polyhedra.exact.arithmetic import portable
-from parbb.polyhedra.exact.dictionary import PIVOTS, WIDTH, Face, copy_into, pivot, slack
+from parbb.polyhedra.exact.dictionary import PIVOTS, WIDTH, Face, copy_into, duplicate, pivot, slack
+from parbb.polyhedra.exact.digits import in_words
 from parbb.polyhedra.exact.face import (
     fix,
     forget_seen,
@@ -20,11 +21,21 @@ from parbb.polyhedra.exact.face import (
     share_of_largest,
     tighten,
 )
-from parbb.polyhedra.exact.vertices import TOO_MANY, UNSUITED, cut_out_vertices, list_vertices
+from parbb.polyhedra.exact.vertices import (
+    TOO_MANY,
+    UNSUITED,
+    cut_out_vertices,
+    list_vertices,
+    ray_memory,
+    write_vertex,
+)
 from parbb.polyhedra.marks import BARRED, TIGHT
 
 NODES, VERTICES, LEAVES, CRAMPED, RAYS = range(5)
 
+_MOST_RAYS = 8192
+"""A cut compares all pairs of rays, so beyond this it pays to split the face."""
+_FIRST_SLACKS, _MOST_SLACKS = 2**22, 2**24
 _FEW_LABELS = 6
 """With no more undecided labels than this, a return to floating point costs more than it saves."""
 _CELLS_A_CALL, _RAYS_A_CALL = 2**23, 2**15
@@ -38,12 +49,18 @@ class ExactTree(NamedTuple):
     whole_q: Face
     p: Face
     q: Face
+    paired: int
+    shared: int
+    is_homogeneous: bool
+    lists_vertices: bool
+    """If not, a leaf gets one vertex for each face, and its `leaf_marks`."""
     marks: np.ndarray
     """The node in hand. The stack keeps the original, in case a number outgrows a word."""
     slacks: np.ndarray
     """A row for each vertex: each leaf's vertices of P, then its vertices of Q."""
     leaves: np.ndarray
-    """A row for each leaf: how many vertices of P, how many of Q, and the index or 0."""
+    """A row for each leaf: the vertices of P and of Q, their dimensions, and the index or 0."""
+    leaf_marks: np.ndarray
     tally: np.ndarray
     """The NODES settled, the VERTICES and LEAVES written, a measure of the work on RAYS, and
     whether the top node is CRAMPED: it waits for more rows of `slacks`."""
@@ -54,16 +71,49 @@ class ExactTree(NamedTuple):
     """A face that needs more is split."""
 
 
+def most_bases(labels: int) -> int:
+    """Of one face in one node. Memory sets the limit, but any simplex fits."""
+    return max(_MOST_SLACKS // labels, 2 * labels)
+
+
+def exact_tree(pairing: Pairing, dtype: type, bases: int | None = None) -> ExactTree:
+    """`dtype` is `object` for the interpreter and `np.int64` for compiled code."""
+    labels, wholes = pairing.width, [polyhedron.whole for polyhedron in pairing.polyhedra]
+    rays = max(2, min(_MOST_RAYS, _FIRST_SLACKS // labels))
+    bases = min(bases or (min(rays, 256) if dtype is object else rays), most_bases(labels))
+    if dtype is not object:
+        wholes = [in_words(whole, 2 * bases * labels) for whole in wholes]
+    faces = list(map(duplicate, wholes))
+    return ExactTree(
+        whole_p=wholes[0],
+        whole_q=wholes[-1],
+        p=faces[0],
+        q=faces[-1],
+        paired=pairing.paired,
+        shared=pairing.shared,
+        is_homogeneous=pairing.polyhedra[0].is_homogeneous,
+        lists_vertices=pairing.lists_vertices,
+        marks=np.zeros((len(faces), labels), np.uint8),
+        slacks=np.empty((3 * bases, labels), dtype),
+        leaves=np.empty((bases, 5), np.int64),
+        leaf_marks=np.empty((bases, len(faces), labels), np.uint8),
+        tally=np.zeros(5, np.int64),
+        can_grow=bases < most_bases(labels),
+        ray_memory=ray_memory(labels, rays),
+        most_rays=min(rays, bases),
+    )
+
+
 @portable
-def settle_nodes(tree: ExactTree, todo: Stack, steered: Stack, alone: bool, most: int) -> None:
+def settle_nodes(tree: ExactTree, todo: Stack, floating: Stack, alone: bool, most: int) -> None:
     """Settle up to `most` nodes from the top of `todo`, while there is room for the results.
 
-    Unless this search works `alone`, large nodes go on to `steered` for a better branching.
+    Unless this search works `alone`, large nodes go on to `floating` for a better branching.
     """
     for _ in range(most):
-        if todo.size[0] == 0 or room(todo) < 1 or room(steered) < 2 or _is_full(tree):
+        if todo.size[0] == 0 or room(todo) < 1 or room(floating) < 2 or _is_full(tree):
             return
-        _settle_top(tree, todo, steered, alone)
+        _settle_top(tree, todo, floating, alone)
         if tree.tally[CRAMPED]:
             return
         tree.tally[NODES] += 1
@@ -78,16 +128,16 @@ def _is_full(tree: ExactTree) -> bool:
 
 
 @portable
-def _settle_top(tree: ExactTree, todo: Stack, steered: Stack, alone: bool) -> None:
+def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> None:
     top = todo.size[0] - 1
     marks, weight = tree.marks, todo.weights[top]
     copy_marks(marks, todo.marks[top])
     if not _shrink(tree):
         todo.size[0] = top
         return
-    record(tree.p, marks[0])
-    record(tree.q, marks[1])
-    undecided, label = _undecided_labels(tree.p, tree.q)
+    for side in range(len(marks)):
+        record(tree.q if side else tree.p, marks[side])
+    undecided, label = _undecided_pairs(tree)
     if undecided == 0:
         side = _list_leaf(tree)
         if tree.tally[CRAMPED]:
@@ -97,13 +147,13 @@ def _settle_top(tree: ExactTree, todo: Stack, steered: Stack, alone: bool) -> No
             _split_face(todo, marks, side, (tree.q if side else tree.p).size[WIDTH], weight)
         return
     todo.size[0] = top
-    target = todo if alone or undecided <= _FEW_LABELS else steered
+    target = todo if alone or undecided <= _FEW_LABELS else floating
     if not alone and undecided > _FEW_LABELS and _gained_labels(marks, todo.marks[top]):
-        push(steered, marks, weight)
+        push(floating, marks, weight)
         return
     push(target, marks, weight / 2)
     mark_top(target, 0, label, BARRED)
-    mark_top(target, 1, label, TIGHT)
+    mark_top(target, 1, label ^ tree.shared, TIGHT)
     push(target, marks, weight / 2)
     mark_top(target, 0, label, TIGHT)
 
@@ -112,28 +162,29 @@ def _settle_top(tree: ExactTree, todo: Stack, steered: Stack, alone: bool) -> No
 def _shrink(tree: ExactTree) -> bool:
     """Rebuild the faces, and fix every label that is forced. False if the node is empty."""
     p, q, marks = tree.p, tree.q, tree.marks
-    if not (restore(p, tree.whole_p, marks[0]) and restore(q, tree.whole_q, marks[1])):
-        return False
-    quiet, side = 0, 0
-    while quiet < 2:
-        face, other = (p, q) if side == 0 else (q, p)
-        forced = _force_unreachable(face, other)
-        if forced < 0 or is_barred(other, marks[1 - side]):
+    for side in range(len(marks)):
+        if not restore(q if side else p, tree.whole_q if side else tree.whole_p, marks[side]):
             return False
-        quiet = 1 if forced else quiet + 1
-        side = 1 - side
+    quiet, side = 0, 0
+    while quiet < len(marks):
+        face, other = (p, q) if side == 0 else (q, p)
+        forced = _force_unreachable(face, other, tree.paired, tree.shared)
+        side = (1 - tree.shared) * (1 - side)
+        if forced < 0 or is_barred(other, marks[side]):
+            return False
+        quiet = 1 - tree.shared if forced else quiet + 1
     return True
 
 
 @portable
-def _force_unreachable(face: Face, other: Face) -> int:
-    """Fix on `other` each label that `face` cannot reach. How many, or -1 if nothing is left."""
+def _force_unreachable(face: Face, other: Face, paired: int, shared: int) -> int:
+    """Fix the partner of each label that `face` cannot reach. How many, or -1 if none is left."""
     forget_seen(face)
     forced = 0
-    for label in range(len(face.place)):
-        undecided = face.place[label] != 0 and other.place[label] != 0
+    for label in range(paired):
+        undecided = face.place[label] != 0 and other.place[label ^ shared] != 0
         if undecided and not face.seen[label] and not reach(face, label):
-            if not fix(other, label):
+            if not fix(other, label ^ shared):
                 return -1
             forced += 1
     if forced:
@@ -142,22 +193,23 @@ def _force_unreachable(face: Face, other: Face) -> int:
 
 
 @portable
-def _undecided_labels(p: Face, q: Face) -> tuple[int, int]:
-    """How many labels are tight on neither face, and the one that is farthest from it."""
-    count, best = 0, -1
+def _undecided_pairs(tree: ExactTree) -> tuple[int, int]:
+    """How many pairs have no tight label, and the label of the one that is farthest from it."""
+    count, best, shared = 0, -1, tree.shared
     best_score = (-1.0, -1.0)
-    for label in range(len(p.place)):
-        if p.place[label] != 0 and q.place[label] != 0:
+    for label in range(0, tree.paired, 1 + shared):
+        if tree.p.place[label] != 0 and tree.q.place[label ^ shared] != 0:
             count += 1
-            in_p, in_q = share_of_largest(p, label), share_of_largest(q, label)
+            in_p, in_q = share_of_largest(tree.p, label), share_of_largest(tree.q, label ^ shared)
             if (in_p * in_q, in_p + in_q) > best_score:
-                best, best_score = label, (in_p * in_q, in_p + in_q)
+                # The nearer label is tried first, which finds a first solution sooner.
+                best, best_score = label ^ shared * (in_q < in_p), (in_p * in_q, in_p + in_q)
     return count, best
 
 
 @portable
 def _gained_labels(marks: np.ndarray, before: np.ndarray) -> bool:
-    for side in range(2):
+    for side in range(len(marks)):
         for label in range(marks.shape[1]):
             if (marks[side, label] ^ before[side, label]) & TIGHT:
                 return True
@@ -167,13 +219,16 @@ def _gained_labels(marks: np.ndarray, before: np.ndarray) -> bool:
 @portable
 def _list_leaf(tree: ExactTree) -> int:
     """Write the leaf's vertices. Returns -1, or the side whose face is too large to list."""
-    if _is_origin(tree.p, tree.whole_p):
+    if tree.is_homogeneous and _is_origin(tree.p, tree.whole_p):
         return -1
     leaf, end = tree.leaves[tree.tally[LEAVES]], tree.tally[VERTICES]
-    for side in range(2):
+    for side in range(len(tree.marks)):
         face, marks = tree.q if side else tree.p, tree.marks[side]
         out, count = tree.slacks[end : end + len(tree.slacks) // 3], UNSUITED
-        if face.size[WIDTH] > 2:
+        if not tree.lists_vertices:
+            write_vertex(face, out[0])
+            count = 1
+        elif face.size[WIDTH] > 2:
             count = cut_out_vertices(face, marks, out, tree.ray_memory, tree.most_rays)
             tree.tally[RAYS] += min(face.size[WIDTH] ** 3, tree.most_rays)
         if count == UNSUITED:
@@ -181,8 +236,9 @@ def _list_leaf(tree: ExactTree) -> int:
         if count <= 0:
             tree.tally[CRAMPED] = count == TOO_MANY and tree.can_grow
             return side if count else -1
-        leaf[side], end = count, end + count
-    leaf[2], tree.tally[VERTICES] = _index(tree), end
+        leaf[side], leaf[2 + side], end = count, face.size[WIDTH] - 1, end + count
+    leaf[4], tree.tally[VERTICES] = _index(tree) if tree.is_homogeneous else 0, end
+    copy_marks(tree.leaf_marks[tree.tally[LEAVES]], tree.marks)
     tree.tally[LEAVES] += 1
     return -1
 

@@ -7,39 +7,20 @@ an equilibrium, up to scale, exactly when every label is tight in P or in Q.
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from parbb.games.game import Game
 from parbb.numbers import Exact, over_one_denominator
-from parbb.polyhedra.bounds.scaling import over_column_maxima
-from parbb.polyhedra.exact.dictionary import Face, whole_polytope
-from parbb.polyhedra.exact.digits import can_hold
-
-
-@dataclass(frozen=True)
-class Polytope:
-    """{z >= 0, matrix z <= 1}. No entry is negative and no column is zero, so it is bounded."""
-
-    matrix: np.ndarray
-    """Python integers: a row for each reply, a column for each of the player's own strategies."""
-    replies: range
-    """The labels of the rows."""
-    own: range
-    """The labels of the columns."""
-
-    @cached_property
-    def scaled(self) -> np.ndarray:
-        return over_column_maxima(self.matrix)
-
-    def whole(self) -> Face:
-        return whole_polytope(self.matrix, 1, self.replies, self.own, object)
+from parbb.polyhedra.polyhedron import Polytope
 
 
 @dataclass(frozen=True)
 class Polytopes:
-    """P belongs to the player with fewer strategies, whose faces are the cheaper to bar."""
+    """P belongs to the player with fewer strategies, whose faces are the cheaper to bar.
+
+    Its strategies are the first labels. A polytope's columns are its player's strategies.
+    """
 
     p: Polytope
     q: Polytope
@@ -48,11 +29,7 @@ class Polytopes:
 
     @property
     def labels(self) -> int:
-        return len(self.p.own) + len(self.q.own)
-
-    @cached_property
-    def fit_words(self) -> bool:
-        return can_hold(max(self.p.matrix.max(), self.q.matrix.max()), self.p.matrix.size)
+        return self.p.labels
 
 
 def polytopes_of(game: Game) -> Polytopes:

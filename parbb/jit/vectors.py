@@ -114,6 +114,13 @@ def narrowed(_: Any, low: Any, high: Any) -> Any:
 
 
 @intrinsic
+def neighbours(_: Any, vector: Any) -> Any:
+    """Lanes 2k and 2k + 1, exchanged."""
+    order = [lane ^ 1 for lane in range(vector.count)]
+    return vector(vector), lambda context, builder, _, args: _shuffled(builder, args[0], order)
+
+
+@intrinsic
 def store(_: Any, start: Any, index: Any, value: Any) -> Any:
     """Write a vector, or a scalar to every lane, from start[index] on."""
     lanes = Lanes(start.dtype)

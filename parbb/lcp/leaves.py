@@ -1,12 +1,13 @@
 """How the search reports a face on which every point is a solution."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from parbb.lcp.polyhedron import Form
-from parbb.polyhedra.exact.dictionary import WIDTH, Face, slack
+from parbb.enumeration.leaves import Leaves
+from parbb.lcp.polyhedron import LcpPolyhedron
 from parbb.search.problem import Found
 
 
@@ -21,11 +22,16 @@ class Leaf(NamedTuple):
     """One vertex: exact numbers, separated by spaces."""
 
 
-def leaf_of_face(form: Form, face: Face, marks: np.ndarray) -> Found[Leaf]:
-    """The leaf of a tightened face that has been recorded in `marks`."""
-    slacks = [int(slack(face, label)) for label in range(form.artificial)]
-    point = form.point_text(slacks, int(face.divisor[0]))
-    return Found(Leaf(marks.tobytes(), int(face.size[WIDTH]) - 1, point))
+def leaf_at(
+    polyhedron: LcpPolyhedron, marks: np.ndarray, dimension: int, coordinates: str
+) -> Found[Leaf]:
+    point = polyhedron.point_text(coordinates)
+    return Found(Leaf(marks[: polyhedron.artificial + 1].tobytes(), dimension, point))
+
+
+def leaves_of(polyhedron: LcpPolyhedron, leaves: Leaves) -> list[Found[Leaf]]:
+    [(marks, coordinates)], dimensions = leaves.points, leaves.dimensions[:, 0].tolist()
+    return list(map(partial(leaf_at, polyhedron), marks, dimensions, coordinates))
 
 
 def to_columns(leaves: Sequence[Leaf]) -> dict[str, Any]:

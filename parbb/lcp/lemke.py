@@ -5,13 +5,11 @@ If M + M' is positive semidefinite, any two solutions are complementary to each 
 Pang and Stone, "The Linear Complementarity Problem"), so one solution decides most pairs.
 """
 
-from typing import Any
-
 import numpy as np
 
-from parbb.lcp.large_numbers import corner_slacks
-from parbb.lcp.polyhedron import Form
+from parbb.lcp.polyhedron import LcpPolyhedron
 from parbb.polyhedra.bounds.scaling import balanced
+from parbb.polyhedra.direct import BasicSolution, vertex_at
 from parbb.polyhedra.marks import NONBASIC, TIGHT
 
 _PIVOTS_A_PAIR = 50
@@ -20,36 +18,38 @@ _TIE_BREAKER = 1e-11
 _ARTIFICIAL = -1
 
 
-def narrowed_root(form: Form) -> np.ndarray:
+def narrowed_root(polyhedron: LcpPolyhedron) -> np.ndarray:
     """The root of a monotone problem, with every pair decided that one solution decides."""
-    marks = form.root()
-    if solution := first_solution(form):
-        for label, slack in enumerate(solution[0][: 2 * len(form.pairs)]):
-            marks[label ^ 1 if slack else label] |= TIGHT if slack else NONBASIC
-        marks[form.artificial] |= NONBASIC
+    marks = polyhedron.root()
+    if solution := first_solution(polyhedron):
+        for label, tight in enumerate(solution.tight[: 2 * len(polyhedron.pairs)].tolist()):
+            marks[label if tight else label ^ 1] |= NONBASIC if tight else TIGHT
+        marks[polyhedron.artificial] |= NONBASIC
     return marks
 
 
-def first_solution(form: Form) -> tuple[list[Any], Any] | None:
-    """The exact slacks of one solution and their denominator, if Lemke's method leads to one."""
-    if len(form.columns) != len(form.pairs):
+def first_solution(polyhedron: LcpPolyhedron) -> BasicSolution | None:
+    """One exact solution, if Lemke's method leads to one."""
+    if len(polyhedron.columns) != len(polyhedron.pairs):
         return None
     with np.errstate(all="ignore"):
-        tableau = _Tableau(form)
+        tableau = _Tableau(polyhedron)
         if not (tableau.make_complementary() and tableau.follow_path()):
             return None
-    solved = corner_slacks(form, [label in tableau.columns for label in range(form.artificial)])
-    return solved if solved is not None and min(solved[0], default=0) >= 0 else None
+    tight = polyhedron.root().astype(bool)
+    tight[[label for label in tableau.columns if label != _ARTIFICIAL]] = True
+    solved = vertex_at(polyhedron, tight)
+    return solved if solved and solved.is_feasible else None
 
 
 class _Tableau:
     """slack(rows) = values - matrix @ slack(columns), each label in a unit of its own."""
 
-    def __init__(self, form: Form) -> None:
-        kept = [r for r, label in enumerate(form.rows) if label < 2 * len(form.pairs)]
-        self.rows, self.columns = [form.rows[r] for r in kept], list(form.columns)
-        self._pairs = form.pairs
-        table = balanced(form.table[kept])
+    def __init__(self, polyhedron: LcpPolyhedron) -> None:
+        kept = [r for r, label in enumerate(polyhedron.rows) if label < 2 * len(polyhedron.pairs)]
+        self.rows, self.columns = [polyhedron.rows[r] for r in kept], list(polyhedron.columns)
+        self._pairs = polyhedron.pairs
+        table = balanced(polyhedron.table[kept])
         self.values, self.matrix = table[:, 0], table[:, 1:]
 
     def make_complementary(self) -> bool:

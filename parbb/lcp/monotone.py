@@ -3,7 +3,7 @@
 import numpy as np
 from flint import fmpz_mat
 
-from parbb.lcp.polyhedron import Form
+from parbb.lcp.polyhedron import LcpPolyhedron
 from parbb.numbers import over_one_denominator
 from parbb.polyhedra.bounds.definiteness import dominance_margins, proves_definite
 from parbb.polyhedra.bounds.scaling import congruent
@@ -11,13 +11,17 @@ from parbb.polyhedra.bounds.scaling import congruent
 _NEARLY_SINGULAR = 1e-9
 
 
-def is_monotone(form: Form) -> bool:
+def is_monotone(polyhedron: LcpPolyhedron) -> bool:
     """Whether M + M' is proved positive semidefinite on the variables that are not fixed."""
-    matrix = np.array(form.lcp.M, object)[np.ix_(form.moving, form.moving)]
+    matrix = np.array(polyhedron.lcp.M, object)[np.ix_(polyhedron.moving, polyhedron.moving)]
     whole, _ = over_one_denominator((matrix + matrix.T).ravel().tolist())
     symmetric = np.array(whole, object).reshape(matrix.shape)
     diagonal = symmetric.diagonal()
-    if not form.moving or min(diagonal) < 0 or (symmetric**2 > np.outer(diagonal, diagonal)).any():
+    if (
+        not polyhedron.moving
+        or min(diagonal) < 0
+        or (symmetric**2 > np.outer(diagonal, diagonal)).any()
+    ):
         return False
     symmetric = symmetric[np.ix_(diagonal > 0, diagonal > 0)]
     order = len(symmetric)

@@ -7,8 +7,8 @@ import numpy as np
 
 from parbb.lcp.definition import Lcp, Point, exact_vector
 from parbb.lcp.leaves import Leaf
-from parbb.lcp.polyhedron import Form, parse_point
-from parbb.numbers import Exact, short_text
+from parbb.lcp.polyhedron import LcpPolyhedron, parse_point
+from parbb.numbers import Exact, number_text, short_text
 from parbb.polyhedra.exact.dictionary import HEIGHT, WIDTH, Face, duplicate
 from parbb.polyhedra.exact.face import restore
 from parbb.polyhedra.exact.vertices import TOO_MANY, list_vertices
@@ -28,8 +28,8 @@ class Piece:
     The three index sets describe the same set by equations. Variables count from 0.
     """
 
-    def __init__(self, form: Form, leaf: Leaf) -> None:
-        self._form, self._leaf = form, leaf
+    def __init__(self, polyhedron: LcpPolyhedron, leaf: Leaf) -> None:
+        self._polyhedron, self._leaf = polyhedron, leaf
         self._marks = np.frombuffer(leaf.marks, np.uint8) & (TIGHT | NONBASIC)
         self._listed: Generators | None = None
         self._more_bases_than = 0
@@ -37,7 +37,7 @@ class Piece:
     @property
     def dimension(self) -> int:
         """0 for an isolated solution, 1 for a segment, a ray or a line, and so on."""
-        return self._leaf.dimension + len(self._form.lines)
+        return self._leaf.dimension + len(self._polyhedron.lines)
 
     @cached_property
     def point(self) -> Point:
@@ -68,11 +68,11 @@ class Piece:
     def f_zero(self) -> tuple[int, ...]:
         """The variables, fixed ones aside, whose F is zero on the whole piece."""
         pushes = self._marks[1::2] & TIGHT == 0
-        pushed = {pair.variable for k, pair in enumerate(self._form.pairs) if pushes[k]}
-        return tuple(i for i in self._form.moving if i not in pushed)
+        pushed = {pair.variable for k, pair in enumerate(self._polyhedron.pairs) if pushes[k]}
+        return tuple(i for i in self._polyhedron.moving if i not in pushed)
 
     def __contains__(self, x: Any) -> bool:
-        lcp = self._form.lcp
+        lcp = self._polyhedron.lcp
         x = exact_vector(x, "x", len(lcp.q))
         f = function_values(lcp, x)
         return (
@@ -87,9 +87,9 @@ class Piece:
         return f"<Piece of dimension {self.dimension} at ({point})>"
 
     def _at_bound(self, upper: bool) -> tuple[int, ...]:
-        form = self._form
-        fixed = set(range(len(form.lcp.q))) - set(form.moving)
-        pairs = (pair for k, pair in enumerate(form.pairs) if self._marks[2 * k] & TIGHT)
+        polyhedron = self._polyhedron
+        fixed = set(range(len(polyhedron.lcp.q))) - set(polyhedron.moving)
+        pairs = (pair for k, pair in enumerate(polyhedron.pairs) if self._marks[2 * k] & TIGHT)
         return tuple(sorted(fixed | {pair.variable for pair in pairs if pair.at_upper == upper}))
 
     def _all_generators(self) -> Generators:
@@ -101,19 +101,19 @@ class Piece:
 
 def generators(piece: Piece, most: int) -> Generators | None:
     """The piece's vertices and rays. None if listing them would visit over `most` bases."""
-    form = piece._form
+    polyhedron = piece._polyhedron
     if piece._listed is None and piece._leaf.dimension == 0:
-        piece._listed = _with_lines(form, {piece.point}, set())
+        piece._listed = _with_lines(polyhedron, {piece.point}, set())
     while piece._listed is None and piece._more_bases_than < most:
         bases = min(most, max(_FIRST_BASES, 32 * piece._more_bases_than))
-        piece._listed = _walk(form, piece._marks, bases)
+        piece._listed = _walk(polyhedron, piece._marks, bases)
         piece._more_bases_than = bases
     return piece._listed
 
 
 def meet(first: Piece, second: Piece) -> bool:
     """Whether two pieces of one problem have a point in common."""
-    return _face_of(first._form, first._marks | second._marks & TIGHT) is not None
+    return _face_of(first._polyhedron, first._marks | second._marks & TIGHT) is not None
 
 
 def function_values(lcp: Lcp, x: Point) -> list[Exact]:
@@ -133,15 +133,15 @@ def residual(lcp: Lcp, x: Point) -> Exact:
     return worst
 
 
-def _face_of(form: Form, marks: np.ndarray) -> Face | None:
-    from parbb.lcp.large_numbers import at_marked_basis
+def _face_of(polyhedron: LcpPolyhedron, marks: np.ndarray) -> Face | None:
+    from parbb.polyhedra.direct import at_marked_basis
 
-    face = duplicate(form.whole)
-    return face if restore(face, at_marked_basis(form.whole, marks), marks) else None
+    face = duplicate(polyhedron.whole)
+    return face if restore(face, at_marked_basis(polyhedron.whole, marks), marks) else None
 
 
-def _walk(form: Form, marks: np.ndarray, bases: int) -> Generators | None:
-    face = _face_of(form, marks)
+def _walk(polyhedron: LcpPolyhedron, marks: np.ndarray, bases: int) -> Generators | None:
+    face = _face_of(polyhedron, marks)
     assert face is not None
     closed = _with_horizon(face)
     slacks = np.empty((bases, len(closed.place)), object)
@@ -149,9 +149,15 @@ def _walk(form: Form, marks: np.ndarray, bases: int) -> Generators | None:
     if count == TOO_MANY:
         return None
     # A degenerate vertex is written once for each of its bases.
-    rows = {(row == 0).tobytes(): row.tolist() for row in slacks[:count]}.values()
-    vertices = {parse_point(form.point_text(row, row[-1])) for row in rows if row[-1]}
-    return _with_lines(form, vertices, {form.ray(row) for row in rows if not row[-1]})
+    rows = {
+        (row == 0).tobytes(): row[polyhedron.coordinates].tolist() for row in slacks[:count]
+    }.values()
+    vertices = {
+        parse_point(polyhedron.point_text(" ".join(map(number_text, row))))
+        for row in rows
+        if row[0]
+    }
+    return _with_lines(polyhedron, vertices, {polyhedron.ray(row) for row in rows if not row[0]})
 
 
 def _with_horizon(face: Face) -> Face:
@@ -171,6 +177,6 @@ def _with_horizon(face: Face) -> Face:
     )
 
 
-def _with_lines(form: Form, vertices: set[Point], rays: set[Point]) -> Generators:
-    lines = [tuple(sign * step for step in line) for line in form.lines for sign in (1, -1)]
+def _with_lines(polyhedron: LcpPolyhedron, vertices: set[Point], rays: set[Point]) -> Generators:
+    lines = [tuple(sign * step for step in line) for line in polyhedron.lines for sign in (1, -1)]
     return Generators(sorted(vertices), sorted(rays) + lines)

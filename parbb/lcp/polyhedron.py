@@ -9,17 +9,15 @@ to one. Free variables and their equations are eliminated, which leaves no line.
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpz, fmpz_mat
+from flint import fmpq, fmpz
 
 from parbb.lcp.definition import Lcp, Point
-from parbb.numbers import number_text, over_one_denominator, parse_integer
-from parbb.polyhedra.bounds.scaling import closure
-from parbb.polyhedra.exact.dictionary import HEIGHT, WIDTH, Face, pivot, retire, whole_polytope
-from parbb.polyhedra.marks import TIGHT
+from parbb.numbers import Exact, number_text, over_one_denominator, parse_integer
+from parbb.polyhedra.elimination import Eliminated
+from parbb.polyhedra.exact.dictionary import Face, whole_polytope
 
 
 class Pair(NamedTuple):
@@ -29,11 +27,8 @@ class Pair(NamedTuple):
     """The product of the two slacks is this many times its value in the problem's own units."""
 
 
-class Form:
-    """divisor * slack(rows[i]) = table[i, 0] - table[i, 1:] @ slack(columns), and all are >= 0.
-
-    The constants may be negative.
-    """
+class LcpPolyhedron(Eliminated):
+    """Its points are the x in the box whose F has the signs that some solution could have."""
 
     def __init__(self, lcp: Lcp) -> None:
         self.lcp = lcp
@@ -44,69 +39,46 @@ class Form:
         self.moving = [i for i, (low, high) in enumerate(box) if low is None or low != high]
         self.free = [i for i in self.moving if box[i] == (None, None)]
         self.pairs: list[Pair] = []
-        self.consistent = True
-        """False if the equations of the free variables contradict each other."""
-        self._eliminate_free_variables(self._first_dictionary())
+        face, label_of = self._first_dictionary(), self._label_of
+        free = [label_of[i] for i in self.free]
+        super().__init__(face, free, [label + 1 for label in free])
+        self.lines = [
+            _primitive([line.get(label_of.get(i, -1), 0) for i in range(len(box))])
+            for line in self.free_lines
+        ]
+        """A basis of the directions in which every piece extends both ways."""
+        place = {label: c for c, label in enumerate(self.columns, 1)}
+        self._columns = [(i, place[label]) for i, label in label_of.items() if label in place]
+        self._rows = [(i, self.row_of[k]) for i, k in label_of.items() if k in self.row_of]
+        self._is_plain = not (self._rows or any(self._origin) or -1 in self._sign)
 
-    @property
-    def artificial(self) -> int:
-        """The last label. It loosens every row, so each node holds it tight."""
-        return len(self.rows) + len(self.columns)
-
-    def root(self) -> np.ndarray:
-        marks = np.zeros(self.artificial + 1, np.uint8)
-        marks[self.artificial] = TIGHT
-        return marks
-
-    @cached_property
-    def whole(self) -> Face:
-        """The polyhedron, loosened by the artificial label until its dictionary is feasible."""
-        constants = self.table[:, 0]
-        loosening = (constants < 0).astype(object) * -self.divisor
-        matrix = np.column_stack([self.table[:, 1:], loosening])
-        columns = [*self.columns, self.artificial]
-        face = whole_polytope(matrix, constants, self.rows, columns, object)
-        face.divisor[0] = self.divisor
-        if loosening.any():
-            pivot(face, int(constants.argmin()) + 1, len(columns))
-        return face
-
-    @cached_property
-    def closure(self) -> tuple[np.ndarray, np.ndarray]:
-        """The polyhedron and its rays as one polytope in doubles, for the steered tree."""
-        return closure(self.table)
-
-    @cached_property
-    def flint_table(self) -> tuple[list[list[Any]], Any]:
-        """`table` for FLINT, as rows and as a matrix, which spares each leaf the conversion."""
-        rows = [list(map(fmpz, row)) for row in self.table.tolist()]
-        return rows, fmpz_mat(*self.table.shape, [entry for row in rows for entry in row])
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "flint_table"}
-
-    def point_text(self, slacks: Sequence[Any], denominator: Any) -> str:
-        """x, from the slack of each label over a common denominator. `parse_point` reads it."""
-        words, scale = self._origin_words[:], self.divisor * denominator
-        for i, step in enumerate(self._steps(slacks, denominator)):
+    def point_text(self, coordinates: str) -> str:
+        """x, from the polyhedron's coordinates. `parse_point` reads it and reduces it."""
+        words, numbers = self._origin_words[:], coordinates.split()
+        if self._is_plain:
+            for i, c in self._columns:
+                words[i] = numbers[c] if numbers[c] == "0" else f"{numbers[c]}/{numbers[0]}"
+            return " ".join(words)
+        point = [number != "0" and fmpz(number) for number in numbers]
+        for i, step in enumerate(self._steps(point)):
             if step:
-                value, origin = fmpq(step, scale), self._origin[i]
-                words[i] = str(value + fmpq(*origin.as_integer_ratio()) if origin else value)
+                value = fmpq(step, self.divisor * point[0])
+                words[i] = str(value + fmpq(*self._origin[i].as_integer_ratio()))
         return " ".join(words)
 
-    def ray(self, slacks: Sequence[int]) -> Point:
-        """The direction in which x moves while the slacks grow at these rates."""
-        return _primitive(self._steps(slacks, 0))
+    def ray(self, coordinates: Sequence[int]) -> Point:
+        """The direction in which x moves, from coordinates whose denominator is zero."""
+        return _primitive(self._steps(coordinates))
 
-    def _steps(self, slacks: Sequence[int], denominator: int) -> list[int]:
+    def _steps(self, coordinates: Sequence[Any]) -> list[Any]:
         steps = [0] * len(self._origin)
-        for i, label in self._label_of.items():
-            if i not in self.free and slacks[label]:
-                steps[i] = self._sign[i] * self.divisor * slacks[label]
-        if self._free_rows:
-            terms = np.array([denominator, *(-slacks[label] for label in self.columns)], object)
-            for i, row in self._free_rows.items():
-                steps[i] = row @ terms
+        for i, c in self._columns:
+            if coordinates[c]:
+                steps[i] = self._sign[i] * self.divisor * coordinates[c]
+        if self._rows:
+            terms = np.array([coordinates[0], *(-each for each in coordinates[1:])], object)
+            for i, row in self._rows:
+                steps[i] = self._sign[i] * (row @ terms)
         return steps
 
     def _first_dictionary(self) -> Face:
@@ -151,61 +123,20 @@ class Form:
         whole, unit = over_one_denominator(entries)
         return [s * entry for s, entry in zip(signs, whole, strict=True)], unit
 
-    def _eliminate_free_variables(self, face: Face) -> None:
-        variable_of = {self._label_of[i]: i for i in self.free}
-        equations = [label + 1 for label in variable_of]
-        bounded = [int(label) for label in face.rows[1:] if label not in equations]
-        for label in variable_of:
-            _exchange(face, [*equations, *bounded], [label])
-        for label in equations:
-            others = [int(c) for c in face.columns[1 : face.size[WIDTH]] if c not in equations]
-            _exchange(face, [label], others)
-        for label in equations:
-            if face.place[label] > 0 and face.table[face.place[label], 0] != 0:
-                self.consistent = False
-            retire(face, label)
-        self.lines = [
-            self._line(face, label, variable_of) for label in variable_of if face.place[label] < 0
-        ]
-        """A basis of the directions in which every piece extends both ways."""
-        for label in variable_of:
-            if face.place[label] < 0:
-                retire(face, label)
-        height, width = face.size[HEIGHT], face.size[WIDTH]
-        self._free_rows = {
-            i: face.table[face.place[label], :width]
-            for label, i in variable_of.items()
-            if face.place[label] > 0
-        }
-        kept = [r for r in range(1, height) if face.rows[r] not in variable_of]
-        self.table: np.ndarray = face.table[kept, :width]
-        self.divisor: int = face.divisor[0]
-        self.rows: list[int] = face.rows[kept].tolist()
-        self.columns: list[int] = face.columns[1:width].tolist()
-
-    def _line(self, face: Face, label: int, variable_of: dict[int, int]) -> Point:
-        steps = [0] * len(self._origin)
-        steps[variable_of[label]] = face.divisor[0]
-        for other, i in variable_of.items():
-            if face.place[other] > 0:
-                steps[i] = -face.table[face.place[other], -face.place[label]]
-        return _primitive(steps)
-
 
 def parse_point(text: str) -> Point:
-    return tuple(
-        Fraction(*map(parse_integer, word.split("/"))) if "/" in word else parse_integer(word)
-        for word in text.split()
-    )
+    known: dict[str, int] = {}  # the fractions of a point tend to share their denominator
 
+    def number(word: str) -> Exact:
+        above, _, below = word.partition("/")
+        if not below:
+            return parse_integer(above)
+        if below not in known:
+            known[below] = parse_integer(below)
+        value = Fraction(parse_integer(above), known[below])
+        return value.numerator if value.denominator == 1 else value
 
-def _exchange(face: Face, rows: list[int], columns: list[int]) -> None:
-    """Pivot on the first entry that is not zero, among the labels that are rows and columns now."""
-    for r in face.place[rows]:
-        for c in -face.place[columns]:
-            if r > 0 and c > 0 and face.table[r, c] != 0:
-                pivot(face, r, c)
-                return
+    return tuple([0 if word == "0" else number(word) for word in text.split()])
 
 
 def _primitive(steps: list[int]) -> Point:

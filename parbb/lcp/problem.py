@@ -1,19 +1,19 @@
-"""The pair tree as a problem for the engine."""
+"""The label tree of an LCP as a problem for the engine."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
+from parbb.enumeration.leaves import vertex_marks
+from parbb.enumeration.tree import FEW_PAIRS, LabelTree
 from parbb.lcp import leaves
 from parbb.lcp.definition import Lcp
-from parbb.lcp.large_numbers import corner_leaf
-from parbb.lcp.lease import FEW_PAIRS, load, search_lease
 from parbb.lcp.leaves import Leaf
 from parbb.lcp.lemke import first_solution, narrowed_root
 from parbb.lcp.monotone import is_monotone
 from parbb.lcp.piece import Piece
-from parbb.lcp.polyhedron import Form
+from parbb.lcp.polyhedron import LcpPolyhedron
 from parbb.lcp.result import LcpSolutions, tight_labels
 from parbb.search.family import Family
 from parbb.search.problem import Budget, Node, Report
@@ -36,8 +36,8 @@ class BaseLcpProblem(Family[Any, Leaf, LcpSolutions]):
         return f"all solutions of a linear complementarity problem of order {len(self.lcp.q)}"
 
     @cached_property
-    def form(self) -> Form:
-        return Form(self.lcp)
+    def polyhedron(self) -> LcpPolyhedron:
+        return LcpPolyhedron(self.lcp)
 
     def definition(self) -> dict[str, Any]:
         return {field.name: getattr(self.lcp, field.name) for field in fields(Lcp)}
@@ -47,13 +47,13 @@ class BaseLcpProblem(Family[Any, Leaf, LcpSolutions]):
         return cls(Lcp(**definition))
 
     def identify(self, solution: Leaf) -> bytes:
-        return tight_labels(solution, 2 * len(self.form.pairs))
+        return tight_labels(solution, 2 * len(self.polyhedron.pairs))
 
     def present(self, solution: Leaf) -> list[Piece]:
-        return [Piece(self.form, solution)]
+        return [Piece(self.polyhedron, solution)]
 
     def conclude(self, result: Result[Leaf]) -> LcpSolutions:
-        return LcpSolutions(self.form, result)
+        return LcpSolutions(self.polyhedron, result)
 
     def to_columns(self, solutions: Sequence[Leaf]) -> Mapping[str, Any]:
         return leaves.to_columns(solutions)
@@ -68,9 +68,9 @@ class LcpProblem(BaseLcpProblem):
     kind = "lcp"
 
     def __init__(self, lcp: Lcp, *, arithmetic: str | None = None) -> None:
-        """`arithmetic` is for tests: "steered" uses the kernels however small the problem is."""
+        """`arithmetic` is for tests: see `LabelTree`."""
         super().__init__(lcp)
-        self._hurried, self._forced = False, arithmetic == "steered"
+        self._hurried, self._arithmetic = False, arithmetic
         boxes = zip(lcp.lower, lcp.upper, strict=True)
         pairs = sum((low is not None) + (high is not None) for low, high in boxes if low != high)
         self.releases_gil = self.slow_nodes = pairs > FEW_PAIRS
@@ -82,24 +82,36 @@ class LcpProblem(BaseLcpProblem):
 
     def prepare(self) -> None:
         if self.releases_gil and not self._hurried and not self._is_monotone:
-            load()
+            self._tree.prepare()
+
+    @cached_property
+    def _tree(self) -> LabelTree[Leaf]:
+        paired, leaves_of = (
+            2 * len(self.polyhedron.pairs),
+            partial(leaves.leaves_of, self.polyhedron),
+        )
+        return LabelTree([self.polyhedron], paired, leaves_of, arithmetic=self._arithmetic)
 
     @cached_property
     def _is_monotone(self) -> bool:
-        return is_monotone(self.form)
+        return is_monotone(self.polyhedron)
 
     def root(self) -> bytes:
         return _FRESH
 
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Leaf]:
-        form, first = self.form, nodes[0]
+        polyhedron, first = self.polyhedron, nodes[0]
         if first.state not in (_FRESH, _SAMPLED):
-            return search_lease(form, nodes, budget, self._forced)
-        if not form.consistent:
+            return self._tree.explore(nodes, budget)
+        if not polyhedron.consistent:
             return Report(nodes=1)
-        if first.state == _FRESH and budget.solutions == 1 and (solution := first_solution(form)):
+        if (
+            first.state == _FRESH
+            and budget.solutions == 1
+            and (solution := first_solution(polyhedron))
+        ):
             # If the search goes on, it will meet this solution again, which `identify` detects.
-            found = [corner_leaf(form, *solution)]
+            found = [leaves.leaf_at(polyhedron, vertex_marks(solution.tight), 0, solution.text)]
             return Report(found, [Node(_SAMPLED, None, first.weight)], nodes=1)
-        marks = narrowed_root(form) if self._is_monotone else form.root()
+        marks = narrowed_root(polyhedron) if self._is_monotone else polyhedron.root()
         return Report([], [Node(marks.tobytes(), None, first.weight)], nodes=1)

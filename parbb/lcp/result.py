@@ -9,7 +9,7 @@ import numpy as np
 from parbb.lcp.definition import Lcp, exact_vector
 from parbb.lcp.leaves import Leaf
 from parbb.lcp.piece import Piece, generators, meet, residual
-from parbb.lcp.polyhedron import Form
+from parbb.lcp.polyhedron import LcpPolyhedron
 from parbb.notebook import html_table
 from parbb.numbers import exact_number, short_text
 from parbb.polyhedra.marks import TIGHT
@@ -27,17 +27,17 @@ class LcpSolutions(Outcome):
     one that is missing.
     """
 
-    def __init__(self, form: Form, search: Result[Leaf]) -> None:
+    def __init__(self, polyhedron: LcpPolyhedron, search: Result[Leaf]) -> None:
         super().__init__(search)
-        self._form = form
-        self.lcp: Lcp = form.lcp
+        self._polyhedron = polyhedron
+        self.lcp: Lcp = polyhedron.lcp
         """The problem that was solved."""
 
     @cached_property
     def pieces(self) -> list[Piece]:
         """In an order that does not depend on how the search went."""
-        leaves = _maximal(self.search.solutions, 2 * len(self._form.pairs))
-        return [Piece(self._form, leaf) for leaf in leaves]
+        leaves = _maximal(self.search.solutions, 2 * len(self._polyhedron.pairs))
+        return [Piece(self._polyhedron, leaf) for leaf in leaves]
 
     @cached_property
     def components(self) -> list[list[int]]:
@@ -50,7 +50,7 @@ class LcpSolutions(Outcome):
                 position = root[position]
             return position
 
-        for first, second in _touching(self.pieces, len(self._form.lines)):
+        for first, second in _touching(self.pieces, len(self._polyhedron.lines)):
             root[root_of(first)] = root_of(second)
         groups: dict[int, list[int]] = {}
         for position in range(len(root)):

@@ -11,22 +11,19 @@ from typing import Any, Self
 import numpy as np
 
 from parbb.lcp.definition import Lcp
-from parbb.lcp.exact_tree import is_undecided
-from parbb.lcp.large_numbers import at_marked_basis
-from parbb.lcp.leaves import Leaf, leaf_of_face
+from parbb.lcp.leaves import Leaf, leaf_at
 from parbb.lcp.problem import BaseLcpProblem
-from parbb.lcp.settling import children
+from parbb.numbers import number_text
+from parbb.polyhedra.direct import at_marked_basis
 from parbb.polyhedra.exact.dictionary import (
     HEIGHT,
     WIDTH,
     Face,
-    blocking_row,
     duplicate,
-    entering_column,
-    pivot,
     slack,
 )
-from parbb.polyhedra.exact.face import reach, record, restore
+from parbb.polyhedra.exact.face import OBJECTIVE, optimise, reach, record, restore
+from parbb.polyhedra.marks import BARRED, TIGHT
 from parbb.search.problem import Found, Node
 
 State = tuple[bytes, tuple[int, ...]]
@@ -53,15 +50,22 @@ class TakagiProblem(BaseLcpProblem):
         return b"", ()
 
     def expand(self, state: State, cutoff: float) -> Iterator[Node[State] | Found[Leaf]]:
-        form = self.form
-        marks = np.frombuffer(state[0], np.uint8).copy() if state[0] else form.root()
-        face = duplicate(form.whole)
-        if not (form.consistent and restore(face, at_marked_basis(form.whole, marks), marks)):
+        polyhedron = self.polyhedron
+        marks = np.frombuffer(state[0], np.uint8).copy() if state[0] else polyhedron.root()
+        face = duplicate(polyhedron.whole)
+        if not (
+            polyhedron.consistent and restore(face, at_marked_basis(polyhedron.whole, marks), marks)
+        ):
             return
         record(face, marks)
-        undecided = [k for k in range(0, 2 * len(form.pairs), 2) if is_undecided(face, k)]
+        undecided = [
+            k for k in range(0, 2 * len(polyhedron.pairs), 2) if face.place[k : k + 2].all()
+        ]
         if not undecided:
-            yield leaf_of_face(form, face, marks)
+            point = [face.divisor[0], *(slack(face, label) for label in polyhedron.columns)]
+            yield leaf_at(
+                polyhedron, marks, int(face.size[WIDTH]) - 1, " ".join(map(number_text, point))
+            )
             return
         for cut in _hull_cuts(face, undecided) if self.hull_cuts else ():
             face = _with_spare_row(face)
@@ -69,21 +73,24 @@ class TakagiProblem(BaseLcpProblem):
                 return
         costs = state[1] or self._function(face)
         _minimise(face, {2 * k: cost for k, cost in enumerate(costs)})
-        for child in children(marks, self._branching_label(face, undecided)):
-            yield Node((child, self._function(face)))
+        label, first = self._branching_label(face, undecided), marks.copy()
+        first[label] |= TIGHT
+        marks[label] |= BARRED
+        marks[label ^ 1] |= TIGHT
+        yield from (Node((child.tobytes(), self._function(face))) for child in (first, marks))
 
     @cached_property
     def _weights(self) -> list[int]:
         """What brings each pair back to the problem's own units, up to one factor."""
-        common = math.lcm(*(pair.unit for pair in self.form.pairs))
-        return [common // pair.unit for pair in self.form.pairs]
+        common = math.lcm(*(pair.unit for pair in self.polyhedron.pairs))
+        return [common // pair.unit for pair in self.polyhedron.pairs]
 
     def _function(self, face: Face) -> tuple[int, ...]:
         return tuple(weight * slack(face, 2 * k + 1) for k, weight in enumerate(self._weights))
 
     def _branching_label(self, face: Face, undecided: list[int]) -> int:
         def sides(label: int) -> tuple[int, Fraction]:
-            unit = self.form.pairs[label // 2].unit
+            unit = self.polyhedron.pairs[label // 2].unit
             return slack(face, label), Fraction(slack(face, label + 1), unit)
 
         best = max(undecided, key=lambda label: operator.mul(*sides(label)))
@@ -106,14 +113,7 @@ def _combination(face: Face, weights: dict[int, int]) -> np.ndarray:
 def _minimise(face: Face, weights: dict[int, int]) -> Fraction | None:
     """Move to a vertex where the weighted sum of slacks is least. None if it has no least value."""
     face.table[0] = _combination(face, weights)
-    stalled = False
-    while c := entering_column(face, 0, 1, stalled):
-        r = blocking_row(face, c)
-        if r == 0:
-            return None
-        stalled = face.table[r, 0] == 0
-        pivot(face, r, c)
-    return Fraction(face.table[0, 0], face.divisor[0])
+    return Fraction(face.table[0, 0], face.divisor[0]) if optimise(face, OBJECTIVE, 1) else None
 
 
 def _hull_cuts(face: Face, undecided: list[int]) -> list[tuple[dict[int, int], int]]:

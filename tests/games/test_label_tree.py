@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import parbb
-from parbb.enumeration import exact_search as settling
+from parbb.enumeration import exact_tree
 from parbb.games.convert import as_game
 from parbb.games.generators import generate
 from parbb.games.tree import dominance
@@ -17,7 +17,7 @@ from parbb.games.tree.problem import GameProblem
 from parbb.polyhedra.exact import digits
 from tests.games.brute_force import brute_force
 
-each_arithmetic = pytest.mark.parametrize("arithmetic", ["interpreted", "words", "steered"])
+each_arithmetic = pytest.mark.parametrize("arithmetic", ["interpreted", "words", "floating"])
 
 
 def solve(A, B, arithmetic, **options):
@@ -83,7 +83,7 @@ def test_games_of_pure_conflict_lose_nothing_to_the_short_cut(game, factor):
     A, shifts = map(np.array, game)
     B = shifts[:, :1] - factor * A
     A, B = (A + shifts[:1]).tolist(), B.tolist()
-    assert pairs(solve(A, B, "steered")) == brute_force(A, B)
+    assert pairs(solve(A, B, "floating")) == brute_force(A, B)
 
 
 @settings(max_examples=150)
@@ -91,7 +91,7 @@ def test_games_of_pure_conflict_lose_nothing_to_the_short_cut(game, factor):
 def test_dominance_loses_nothing(game):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(dominance, "_FEWEST_CELLS", 0)
-        assert pairs(solve(*game, "steered")) == brute_force(*game)
+        assert pairs(solve(*game, "floating")) == brute_force(*game)
 
 
 @pytest.mark.parametrize(("kind", "count"), [("travellers-dilemma", 1), ("cournot", 3)])
@@ -102,7 +102,7 @@ def test_large_games_that_dominance_solves_need_few_nodes(kind, count):
 
 def test_a_large_zero_sum_game_needs_no_tree():
     A = np.random.default_rng(0).integers(-999, 1000, (60, 70))
-    result = solve(A, -A, "steered")
+    result = solve(A, -A, "floating")
     (only,) = result
     assert result.nodes <= 2
     assert max(A @ only.y) == only.payoffs[0] == min(np.array(only.x) @ A)
@@ -115,16 +115,16 @@ def test_a_large_zero_sum_game_needs_no_tree():
 @pytest.mark.parametrize("seed", range(3))
 def test_steering_changes_nothing_in_larger_games(seed, m, n, levels):
     game = random_game(seed, m, n, levels)
-    steered, exact = solve(*game, "steered"), solve(*game, "words")
-    assert steered == exact
-    assert [each.index for each in steered] == [each.index for each in exact]
+    floating, exact = solve(*game, "floating"), solve(*game, "words")
+    assert floating == exact
+    assert [each.index for each in floating] == [each.index for each in exact]
 
 
 @pytest.mark.parametrize("digits", [5, 17, 60, 400, 1200])
 def test_long_payoffs_give_true_equilibria(digits):
     noise = np.array(random_game(1, 6, 6, 1000), object)
     A, B = np.array(random_game(2, 6, 6, 10**6), object) * 10**digits + noise
-    result = solve(A, B, "steered")
+    result = solve(A, B, "floating")
     assert result.index_sum == 1
     assert len(result) == len(solve(*random_game(2, 6, 6, 10**6), "interpreted"))
     for each in result:
@@ -135,7 +135,7 @@ def test_long_payoffs_give_true_equilibria(digits):
 def test_a_determinant_that_a_prime_divides():
     prime = 2**26 - 5
     A = [[prime, 0], [0, 1]]
-    assert pairs(solve(A, A, "steered")) == brute_force(A, A)
+    assert pairs(solve(A, A, "floating")) == brute_force(A, A)
 
 
 def _noise(size):
@@ -156,20 +156,20 @@ def _noise(size):
 )
 @pytest.mark.parametrize("levels", [3, 1000])
 def test_sabotaged_steering_gives_the_same_answer(monkeypatch, sabotage, levels):
-    from parbb.enumeration import lease as steering
+    from parbb.enumeration import lease
 
     game = random_game(5, 10, 11, levels)
-    honest = solve(*game, "steered")
-    build, rng = steering.steered_tree, np.random.default_rng(0)
+    honest = solve(*game, "floating")
+    build, rng = lease.floating_tree, np.random.default_rng(0)
 
-    def build_sabotaged(polytopes):
-        tree = build(polytopes)
+    def build_sabotaged(pairing):
+        tree = build(pairing)
         for memory in tree.faces:
             memory.tables[0, 1:] = sabotage(memory.tables[0, 1:], rng)
         return tree
 
-    monkeypatch.setattr(steering, "steered_tree", build_sabotaged)
-    sabotaged = solve(*game, "steered")
+    monkeypatch.setattr(lease, "floating_tree", build_sabotaged)
+    sabotaged = solve(*game, "floating")
     assert sabotaged.counts != honest.counts
     assert sabotaged == honest == solve(*game, "words")
 
@@ -179,14 +179,14 @@ def test_sabotaged_steering_gives_the_same_answer(monkeypatch, sabotage, levels)
     "options", [{"workers": 2}, {"workers": 8}, {"workers": 1, "lease_nodes": 1}], ids=str
 )
 def test_workers_and_budgets_change_nothing(game, options):
-    alone, other = solve(*game, "steered", workers=1), solve(*game, "steered", **options)
+    alone, other = solve(*game, "floating", workers=1), solve(*game, "floating", **options)
     assert other == alone
     assert other.components == alone.components
 
 
 @each_arithmetic
 def test_faces_too_large_for_one_node_are_split(monkeypatch, arithmetic):
-    monkeypatch.setattr(settling, "most_bases", lambda labels: 2)
+    monkeypatch.setattr(exact_tree, "most_bases", lambda labels: 2)
     for seed in range(8):
         A, B = random_game(seed, 4, 5, 2)
         A[0], B[0] = [1] * 5, [0] * 5
@@ -196,7 +196,7 @@ def test_faces_too_large_for_one_node_are_split(monkeypatch, arithmetic):
 @pytest.mark.parametrize("rays", [12, 150, 8192])
 @pytest.mark.parametrize(("m", "n", "levels"), [(7, 7, 2), (6, 9, 3), (3, 16, 2), (2, 66, 2)])
 def test_cutting_cones_lists_what_walking_lists(monkeypatch, rays, m, n, levels):
-    monkeypatch.setattr(settling, "_MOST_RAYS", rays)
+    monkeypatch.setattr(exact_tree, "_MOST_RAYS", rays)
     for seed in range(2):
         A, B = random_game(seed, m, n, levels)
         B[0] = [0] * n
@@ -204,7 +204,7 @@ def test_cutting_cones_lists_what_walking_lists(monkeypatch, rays, m, n, levels)
 
 
 @pytest.mark.parametrize("scale", [1, 2**20 + 1, 2**64, 3**100, 10**300], ids=int.bit_length)
-@pytest.mark.parametrize("arithmetic", ["words", "steered"])
+@pytest.mark.parametrize("arithmetic", ["words", "floating"])
 def test_ties_among_long_payoffs_stay_in_compiled_code(arithmetic, scale):
     for seed in range(3):
         game = np.array(random_game(seed, 6, 6, 3), object) * scale + random_game(9, 6, 6, 2)
@@ -224,7 +224,7 @@ def test_numbers_without_room_go_to_the_interpreter(monkeypatch):
     assert pairs(result) == brute_force(A, B)
 
 
-@pytest.mark.parametrize(("arithmetic", "copies"), [("interpreted", 5), ("steered", 10)])
+@pytest.mark.parametrize(("arithmetic", "copies"), [("interpreted", 5), ("floating", 10)])
 def test_a_face_with_many_vertices_is_listed_in_few_nodes(arithmetic, copies):
     B = np.repeat(np.eye(4, dtype=int), copies, axis=1)
     result = solve(-B, B, arithmetic, node_limit=2000)
@@ -232,5 +232,5 @@ def test_a_face_with_many_vertices_is_listed_in_few_nodes(arithmetic, copies):
 
 
 def test_a_player_with_many_equal_strategies():
-    result = solve([[0] * 1500], [[0] * 1500], "steered", node_limit=10_000)
+    result = solve([[0] * 1500], [[0] * 1500], "floating", node_limit=10_000)
     assert (result.complete, len(result)) == (True, 1500)

@@ -10,11 +10,11 @@ from flint import fmpz_mat
 from parbb import lcp_solutions
 from parbb.lcp.definition import as_lcp
 from parbb.lcp.monotone import is_monotone
-from parbb.lcp.polyhedron import Form
+from parbb.lcp.polyhedron import LcpPolyhedron
 
 
 def monotone(M):
-    return is_monotone(Form(as_lcp(M, [0] * len(M))))
+    return is_monotone(LcpPolyhedron(as_lcp(M, [0] * len(M))))
 
 
 def has_no_negative_principal_minor(S):

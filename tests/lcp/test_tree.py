@@ -13,15 +13,15 @@ from tests.lcp.test_solve import check_against_brute_force, game_as_lcp, listing
 pytestmark = pytest.mark.xdist_group("lcp kernels")
 
 
-def steered(*arrays, **options):
-    problem = LcpProblem(as_lcp(*arrays), arithmetic="steered")
+def compiled(*arrays, **options):
+    problem = LcpProblem(as_lcp(*arrays), arithmetic="floating")
     return problem.conclude(parbb.solve(problem, **options))
 
 
 def test_small_problems_agree_with_brute_force():
     for seed in range(2000, 2150):
         problem = small_problem(seed)
-        check_against_brute_force(problem, steered(*problem, lease_nodes=1 + seed % 7))
+        check_against_brute_force(problem, compiled(*problem, lease_nodes=1 + seed % 7))
 
 
 @pytest.mark.parametrize("power", [5, 9, 12, 16, 40])
@@ -29,15 +29,15 @@ def test_near_ties_agree_with_exact_arithmetic(power):
     for seed in range(4):
         problem, random = generate("ties", 7, seed), np.random.default_rng(seed)
         M = problem["M"] + random.integers(-1, 2, (7, 7)).astype(object) * Fraction(1, 10**power)
-        assert listing(steered(M, problem["q"])) == listing(parbb.lcp_solutions(M, problem["q"]))
+        assert listing(compiled(M, problem["q"])) == listing(parbb.lcp_solutions(M, problem["q"]))
 
 
 def test_units_do_not_matter():
     M, q = np.random.default_rng(1).integers(-1000, 0, (14, 14)), np.ones(14, int)
     rows, columns = 10 ** np.random.default_rng(2).integers(0, 60, (2, 14)).astype(object)
-    plain, scaled = steered(M, q), steered(rows[:, None] * M * columns, rows * q)
+    plain, scaled = compiled(M, q), compiled(rows[:, None] * M * columns, rows * q)
     assert [tuple(p.point * columns) for p in scaled.pieces] == [p.point for p in plain.pieces]
-    assert scaled.counts["exact_nodes"] == len(scaled.pieces)
+    assert scaled.counts["exact_nodes"] <= 1
 
 
 @pytest.mark.parametrize("options", [{"workers": 1}, {"workers": 3, "lease_nodes": 5}])

@@ -1,4 +1,4 @@
-"""The scout and the centre on random faces, against SciPy's linear programs."""
+"""The look-ahead and the centre on random faces, against SciPy's linear programs."""
 
 import numba
 import numpy as np
@@ -10,14 +10,14 @@ from parbb.lp.kernels import word
 from parbb.polyhedra.floating.centre import MEAN, SPREAD, centre_at, centres, clear, fit
 from parbb.polyhedra.floating.dictionary import dictionaries, dictionary_at
 from parbb.polyhedra.floating.face import restore
-from parbb.polyhedra.floating.look_ahead import is_out_of_reach, scouts
+from parbb.polyhedra.floating.look_ahead import is_out_of_reach, look_ahead_memory
 from parbb.polyhedra.marks import TIGHT
 
 pytestmark = pytest.mark.xdist_group("certified faces")
 
 
 @numba.njit
-def scout_every_label(faces, fits, memory, marks, proved):
+def look_at_every_label(faces, fits, memory, marks, proved):
     restore(faces, word(1), pointer(marks))
     face, centre = dictionary_at(faces, word(1)), centre_at(fits, word(0))
     for label in range(len(marks)):
@@ -43,7 +43,7 @@ class Face:
         marks = (TIGHT * np.isin(np.arange(labels), self.tight)).astype(np.uint8)
         faces = dictionaries(matrix, np.ones(height), range(height), range(height, labels), 1)
         fits, self.proved = centres(labels, width, 1), np.zeros(labels, bool)
-        scout_every_label(faces, fits, scouts([matrix.shape]), marks, self.proved)
+        look_at_every_label(faces, fits, look_ahead_memory([matrix.shape]), marks, self.proved)
         self.means, self.spreads = fits.lines[0, [MEAN, SPREAD], :labels][:, marks == 0]
 
     def least_slack(self, label):
@@ -52,7 +52,7 @@ class Face:
 
 
 @pytest.mark.parametrize(("height", "width", "dimension"), [(20, 20, 5), (33, 18, 9), (7, 40, 30)])
-def test_a_scout_proves_nearly_every_loose_label_and_no_other(height, width, dimension):
+def test_a_look_ahead_proves_nearly_every_loose_label_and_no_other(height, width, dimension):
     faces = [Face(seed, height, width, dimension) for seed in range(4)]
     loose = np.array([[f.least_slack(k) > 1e-9 for k in range(height + width)] for f in faces])
     proved = np.array([face.proved for face in faces])

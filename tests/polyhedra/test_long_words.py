@@ -6,7 +6,6 @@ import numba
 import numpy as np
 import pytest
 
-from parbb.jit.linking import link
 from parbb.polyhedra.exact import words
 from parbb.polyhedra.exact.dictionary import duplicate, minor_sign, pivot, whole_polytope
 from parbb.polyhedra.exact.digits import in_words, integers
@@ -18,8 +17,7 @@ def compiled_step():
         pivot(face, r, c)
         return minor_sign(face, i, j, r, c)
 
-    link()
-    words.word_kernel(step)  # makes the portable functions known to numba
+    words.in_compiled_code(step)  # makes the portable functions known to numba
     return numba.njit(step)
 
 

@@ -11,13 +11,12 @@ from parbb.games.best.relaxation import BEST_REPLY, UNPLAYED
 from parbb.polyhedra.exact.dictionary import (
     blocking_row,
     duplicate,
-    entering_column,
     pivot,
     retire,
     slack,
     whole_polytope,
 )
-from parbb.polyhedra.exact.face import fix
+from parbb.polyhedra.exact.face import OBJECTIVE, fix, optimise
 
 _PIVOTS_A_STRATEGY = 6
 
@@ -54,11 +53,7 @@ class Mixes:
                 retire(face, label)
         if not all(fix(face, label) for label in self._replies if marks[label] == BEST_REPLY):
             return None
-        stalled = False
-        while column := entering_column(face, 0, 1, stalled):
-            row = blocking_row(face, column)
-            stalled = face.table[row, 0] == 0
-            pivot(face, row, column)
+        optimise(face, OBJECTIVE, 1)
         slacks = [slack(face, label) for label in range(len(marks))]
         weights = slacks[self._own.start : self._own.stop]
         payoff = (Fraction(face.divisor[0], sum(weights)) - 1) / self._unit + self._least

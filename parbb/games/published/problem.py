@@ -13,10 +13,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from parbb.enumeration.exact_search import square_leaf
 from parbb.games.game import Game
 from parbb.games.published.relaxation import BEST_REPLY, UNDECIDED, UNPLAYED, GameLp
 from parbb.games.results.blocks import Block
-from parbb.games.tree.large_numbers import simple_leaf
 from parbb.games.tree.problem import BaseGameProblem, GameProblem
 from parbb.polyhedra.marks import BARRED, TIGHT
 from parbb.search.problem import Budget, Found, Node
@@ -84,8 +84,8 @@ class PublishedGameProblem(BaseGameProblem):
             return
         if outcome.values is None or UNDECIDED not in choices:
             marks = self._marks(choices)
-            found = simple_leaf(self.polytopes, marks)
-            yield from [found] if found else self._settle_exactly(marks.tobytes())
+            found = square_leaf(self._label_tree.tree.pairing, marks)
+            yield from self._settle_exactly(marks.tobytes()) if found is None else found
             return
         shares, regrets = outcome.values[: len(choices)], outcome.values[lp.regrets]
         strategy = self._branching_strategy(shares, regrets, choices)

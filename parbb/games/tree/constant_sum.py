@@ -17,10 +17,10 @@ def optimal_faces(polytopes: Polytopes) -> np.ndarray | None:
     basis = None if payoffs is None else _optimal_basis(payoffs)
     if basis is None:
         return None
-    from parbb.games.tree.large_numbers import corner
+    from parbb.polyhedra.direct import vertex_at
 
-    x, y = corner(polytopes.p, ~basis), corner(polytopes.q, basis)
-    if x is None or y is None:
+    x, y = vertex_at(polytopes.p, ~basis), vertex_at(polytopes.q, basis)
+    if not (x and y and x.is_feasible and y.is_feasible):
         return None
     marks = TIGHT * ~np.array([y.tight, x.tight]) + NONBASIC * np.array([~basis, basis])
     return marks.astype(np.uint8)

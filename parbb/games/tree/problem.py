@@ -1,33 +1,25 @@
 """The label tree as a problem for the engine."""
 
-import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
-from functools import cached_property
-from time import perf_counter
-from typing import Any, Protocol, Self
+from functools import cached_property, partial
+from typing import Any, Self
 
-from parbb.enumeration.exact_search import Settler
+from parbb.enumeration.tree import LabelTree
 from parbb.games.game import Game
 from parbb.games.polytopes import Polytopes, polytopes_of
 from parbb.games.results import blocks
 from parbb.games.results.blocks import Block
 from parbb.games.results.equilibria import Equilibria
 from parbb.games.results.equilibrium import Equilibrium, Mix
+from parbb.games.tree.constant_sum import optimal_faces
+from parbb.games.tree.dominance import undominated_root
 from parbb.search.family import Family
 from parbb.search.problem import Budget, Node, Report
 from parbb.search.result import Result
 
-_SMALL_GAME = 64
-"""Up to this many cells, the interpreter usually finishes before numba could load."""
 _LARGE_GAME = 3000
 """With more cells, one tie in long integers can keep a node busy for seconds."""
-_PATIENCE_SECONDS = 1.5
-"""Once small games have cost a process this long, loading numba has become the faster way."""
-
-
-class _Search(Protocol):
-    def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Block]: ...
 
 
 class BaseGameProblem(Family[Any, Block, Equilibria]):
@@ -69,58 +61,39 @@ class BaseGameProblem(Family[Any, Block, Equilibria]):
 
 
 class GameProblem(BaseGameProblem):
-    """Every extreme equilibrium, once. A state is the bytes of a node's marks.
-
-    `arithmetic` is for tests: "interpreted" and "words" keep to the exact tree, and "steered"
-    uses the kernels however small the game is.
-    """
+    """Every extreme equilibrium, once. `arithmetic` is for tests: see `LabelTree`."""
 
     kind = "nash"
-    _interpreted_seconds = 0.0
 
     def __init__(self, game: Game, arithmetic: str | None = None) -> None:
         super().__init__(game)
         m, n = game.shape
-        loaded = "parbb.games.tree.kernels" in sys.modules
-        patient = GameProblem._interpreted_seconds < _PATIENCE_SECONDS
-        interpreted = m * n <= _SMALL_GAME and patient and not loaded
-        self._arithmetic = arithmetic or ("interpreted" if interpreted else "steered")
-        self._idle: list[_Search] = []
+        self._arithmetic = arithmetic
         self.slow_nodes = m * n > _LARGE_GAME
         # A second thread costs a small game more than it gives.
-        self.releases_gil = self._arithmetic != "interpreted" and min(m, n) > 3 and m * n > 200
+        self.releases_gil = min(m, n) > 3 and m * n > 200
+
+    @cached_property
+    def tree(self) -> LabelTree[Block]:
+        polytopes = self.polytopes
+        return LabelTree(
+            (polytopes.p, polytopes.q),
+            polytopes.labels,
+            partial(blocks.blocks_of, polytopes),
+            lists_vertices=True,
+            arithmetic=self._arithmetic,
+        )
 
     def root(self) -> bytes:
         return bytes(2 * sum(self.game.shape))
 
     def prepare(self) -> None:
-        if self._arithmetic != "interpreted":
-            from parbb.games.tree import kernels
-
-            kernels.load()
+        self.tree.prepare()
 
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Block]:
-        started = perf_counter()
-        try:
-            search = self._idle.pop()
-        except IndexError:
-            search = self._new_search()
-        report = search.explore(nodes, budget)
-        # A search that an exception cut short may hold half a report, and is never used again.
-        self._idle.append(search)
-        if self._arithmetic == "interpreted":
-            GameProblem._interpreted_seconds += perf_counter() - started
-        return report
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_idle": []}
-
-    def _new_search(self) -> _Search:
-        if self._arithmetic == "interpreted":
-            return Settler(self.polytopes, None, alone=True)
-        from parbb.enumeration.lease import SteeredSearch
-        from parbb.games.tree.kernels import settle_in_words
-
-        if self._arithmetic == "words":
-            return Settler(self.polytopes, settle_in_words, alone=True)
-        return SteeredSearch(self.polytopes)
+        first = nodes[0]
+        if not any(first.state) and self.tree.arithmetic_for(first.state) == "floating":
+            marks = optimal_faces(self.polytopes)
+            marks = undominated_root(self.polytopes) if marks is None else marks
+            nodes = [Node(marks.tobytes(), None, first.weight), *nodes[1:]]
+        return self.tree.explore(nodes, budget)

@@ -29,7 +29,7 @@ class Face(NamedTuple):
     seen: np.ndarray
     """Scratch: a flag for each label."""
     digits: Digits = None
-    """Where compiled code puts long numbers. Without it, they raise OverflowError."""
+    """Where compiled code puts long numbers. The interpreter needs none."""
 
 
 def whole_polytope(

@@ -30,11 +30,11 @@ _LARGEST_AREA = 2**23
 def in_words(whole: Face, kept_numbers: int) -> Face:
     """The same face for compiled code. It raises OverflowError if it runs out of `digits`."""
     height, width = whole.table.shape
-    order, bits = min(height, width), int(abs(whole.table).max()).bit_length()
+    table, long_numbers = np.append(whole.table, whole.divisor), bytearray()
+    order, bits = min(height, width), int(max(table.max(), -table.min())).bit_length()
     # Every entry is a minor, so Hadamard's bound holds.
     limbs = int(order * (bits + math.log2(order) / 2)) // 64 + 2
     area = min((height + 3) * width * limbs, _LARGEST_AREA)
-    table, long_numbers = whole.table, bytearray()
     if bits >= WORD_LIMIT.bit_length():
         table = np.frompyfunc(lambda number: _entry(number, long_numbers), 1, 1)(table)
     first = _FIRST_NUMBER + len(long_numbers) // 8
@@ -42,8 +42,9 @@ def in_words(whole: Face, kept_numbers: int) -> Face:
     digits = np.empty(kept + min(kept_numbers * limbs, _LARGEST_AREA), np.int64)
     digits[:SCRATCH] = first, first + area, area, kept, kept
     digits[_FIRST_NUMBER:first] = np.frombuffer(long_numbers, "<i8")
+    table = table.astype(np.int64)
     return whole._replace(
-        table=table.astype(np.int64), divisor=whole.divisor.astype(np.int64), digits=digits
+        table=table[:-1].reshape(height, width), divisor=table[-1:], digits=digits
     )
 
 

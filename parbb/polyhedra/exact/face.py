@@ -16,23 +16,36 @@ from parbb.polyhedra.exact.dictionary import (
 )
 from parbb.polyhedra.marks import BARRED, NONBASIC, TIGHT
 
+OBJECTIVE = -1
+"""Stands for row 0 where a label is expected."""
+
 
 @portable
-def reach(face: Face, label: int) -> bool:
-    """Walk to a vertex where the label is tight. False if the face has none.
+def optimise(face: Face, label: int, sign: int) -> bool:
+    """The simplex method: lower a slack (`sign` 1) or raise it (-1). False if it has no limit.
 
     Every label that is tight at a vertex on the way is flagged as seen.
     """
     stalled = False
-    while slack(face, label) > 0:
-        c = entering_column(face, face.place[label], 1, stalled)
+    while label == OBJECTIVE or sign < 0 or slack(face, label) > 0:
+        own = 0 if label == OBJECTIVE else face.place[label]
+        c = entering_column(face, own, sign, stalled) if own >= 0 else -own
         if c == 0:
-            return False
+            break
         r = blocking_row(face, c)
+        if r == 0:
+            return False
         stalled = face.table[r, 0] == 0
         pivot(face, r, c)
         face.seen[face.columns[c]] = True
     return True
+
+
+@portable
+def reach(face: Face, label: int) -> bool:
+    """Walk to a vertex where the label is tight. False if the face has none."""
+    optimise(face, label, 1)
+    return slack(face, label) <= 0
 
 
 @portable
@@ -110,7 +123,7 @@ def share_of_largest(face: Face, label: int) -> float:
 @portable
 def is_barred(face: Face, marks: np.ndarray) -> bool:
     """Whether a barred label has been retired, so that the whole face belongs elsewhere."""
-    for label in range(len(marks)):
+    for label in range(len(face.place)):
         if marks[label] & BARRED and face.place[label] == 0:
             return True
     return False
@@ -123,7 +136,7 @@ def restore(face: Face, whole: Face, marks: np.ndarray) -> bool:
     if not _adopt_basis(face, marks):
         # Floating point proposed a basis that is not feasible. The origin always is.
         copy_into(face, whole)
-    for label in range(len(marks)):
+    for label in range(len(face.place)):
         if marks[label] & TIGHT and not fix(face, label):
             return False
     tighten(face)
@@ -133,10 +146,10 @@ def restore(face: Face, whole: Face, marks: np.ndarray) -> bool:
 @portable
 def _adopt_basis(face: Face, marks: np.ndarray) -> bool:
     """Pivot straight to the marked basis, as far as it exists. False if that is infeasible."""
-    for label in range(len(marks)):
+    for label in range(len(face.place)):
         if marks[label] & TIGHT and face.place[label] < 0:
             retire(face, label)
-    for label in range(len(marks)):
+    for label in range(len(face.place)):
         r = face.place[label]
         if r > 0 and marks[label] & NONBASIC:
             for c in range(1, face.size[WIDTH]):
@@ -154,7 +167,7 @@ def _adopt_basis(face: Face, marks: np.ndarray) -> bool:
 @portable
 def record(face: Face, marks: np.ndarray) -> None:
     """Write the face and its basis into `marks`."""
-    for label in range(len(marks)):
+    for label in range(len(face.place)):
         marks[label] &= 255 - NONBASIC
         if face.place[label] <= 0:
             marks[label] |= NONBASIC

@@ -46,7 +46,7 @@ def list_vertices(face: Face, marks: np.ndarray, out: np.ndarray) -> int:
     up with TOO_MANY after as many bases as `out` has rows, which keeps one node's work bounded.
     """
     _aim_at_current_basis(face)
-    written = _write_vertex(face, marks, out, 0)
+    written = _write_unbarred(face, marks, out, 0)
     bases, c = 1, 1
     while True:
         if c < face.size[WIDTH]:
@@ -57,7 +57,7 @@ def list_vertices(face: Face, marks: np.ndarray, out: np.ndarray) -> int:
             if bases == len(out):
                 return TOO_MANY
             pivot(face, r, c)
-            written = _write_vertex(face, marks, out, written)
+            written = _write_unbarred(face, marks, out, written)
             bases, c = bases + 1, 1
         else:
             # A pivot and its reverse use the same column, so the scan resumes after it.
@@ -79,11 +79,19 @@ def _aim_at_current_basis(face: Face) -> None:
 
 
 @portable
-def _write_vertex(face: Face, marks: np.ndarray, out: np.ndarray, written: int) -> int:
-    for label in range(len(marks)):
-        out[written, label] = kept(slack(face, label), face.digits)
-        if marks[label] & BARRED and out[written, label] == 0:
+def write_vertex(face: Face, out: np.ndarray) -> None:
+    """The slacks at the current vertex. Any further label, such as a horizon, gets the divisor."""
+    for label in range(len(out)):
+        entry = slack(face, label) if label < len(face.place) else face.divisor[0]
+        out[label] = kept(entry, face.digits)
+
+
+@portable
+def _write_unbarred(face: Face, marks: np.ndarray, out: np.ndarray, written: int) -> int:
+    for label in range(len(face.place)):
+        if marks[label] & BARRED and slack(face, label) == 0:
             return written
+    write_vertex(face, out[written])
     return written + 1
 
 

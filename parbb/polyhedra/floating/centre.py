@@ -34,10 +34,10 @@ from parbb.polyhedra.floating.dictionary import GONE, LIVE, Dictionary, dimensio
 
 SLOTS, AXES, FITTED, SURPRISE = range(4)
 
-MEAN, VARIANCE, PRECISION, PULL, ACTIVE, DOUBT, SPREAD, TRUST, _FIRST_AXIS = range(9)
+MEAN, VARIANCE, PRECISION, PULL, ACTIVE, DOUBT, SPREAD, TRUST, PAIRED, _FIRST_AXIS = range(10)
 """Lines of a centre. The slacks are MEAN plus each axis times a standard normal variable, and
 SPREAD is their standard deviation. A caller that finds a doubt misplaced sets its TRUST to zero,
-and it returns as the face shrinks."""
+and it returns as the face shrinks. PAIRED is the caller's, and moves with its slot."""
 
 _NO_OPINION = 2.0
 _MOST_DOUBT = 1000.0

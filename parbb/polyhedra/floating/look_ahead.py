@@ -1,6 +1,6 @@
 """A quick search, in single precision, for a proof that a label is tight nowhere on a face.
 
-A walk must reach the vertex nearest to the label's facet. The scout instead jumps onto the
+A walk must reach the vertex nearest to the label's facet. The look-ahead instead jumps onto the
 facet's plane, in a copy of the dictionary, and then repairs the row that is hardest to repair,
 again and again. It stops at any row that cannot be repaired, which takes half as many pivots.
 It leaves the face as it is, and may give up at any time: only the certificate decides.
@@ -44,7 +44,7 @@ from parbb.polyhedra.floating.dictionary import (
 
 _MOST_PIVOTS = 24
 _EASY = 0.5
-"""The scout gives up when its columns need to grow by no more spreads than this."""
+"""The look-ahead gives up when its columns need to grow by no more spreads than this."""
 _PINNED = 1e-12
 """The spread given to the label itself, which keeps it on its plane."""
 _NOISE = 1e-8
@@ -52,15 +52,15 @@ _FAR = 1e30
 _CONSTANTS, _ROW, _ARRIVALS, _UNIT, _RAMP, _LINES = range(6)
 
 
-class Scouts(NamedTuple):
-    """The memory of a scout."""
+class LookAheadMemory(NamedTuple):
+    """The memory of a look-ahead."""
 
     table: np.ndarray
     lines: np.ndarray
     columns: np.ndarray
 
 
-class _Scout(NamedTuple):
+class _Copy(NamedTuple):
     """slack of row i = constants[i] - sum over j of entry(i, j) * slack(columns[j])
 
     A label that has been a column is measured in its own spreads.
@@ -81,13 +81,15 @@ class _Scout(NamedTuple):
     columns: Pointer
 
 
-def scouts(shapes: Sequence[tuple[int, int]]) -> Scouts:
+def look_ahead_memory(shapes: Sequence[tuple[int, int]]) -> LookAheadMemory:
     """Room for a face of any of these polytopes, given as their rows and variables."""
     longest = padded(max(map(max, shapes)), SINGLES)
     lines = aligned_zeros((_LINES, longest + 2 * SINGLES), np.float32)
     lines[_UNIT, SINGLES] = lines[_RAMP, :SINGLES] = 1
     cells = max(padded(height, SINGLES) * width for height, width in shapes) + SINGLES**2
-    return Scouts(aligned_zeros((cells,), np.float32), lines, np.zeros(longest + 1, np.int32))
+    return LookAheadMemory(
+        aligned_zeros((cells,), np.float32), lines, np.zeros(longest + 1, np.int32)
+    )
 
 
 @inlined
@@ -96,10 +98,10 @@ def _spread(centre: Centre, label: int) -> np.float32:
 
 
 @inlined
-def _copy_of(face: Dictionary, centre: Centre, memory: Scouts) -> _Scout:
+def _copy_of(face: Dictionary, centre: Centre, memory: LookAheadMemory) -> _Copy:
     lines, stride, live = pointer(memory.lines), memory.lines.shape[1], face.size[LIVE]
     height, width = face.size[HEIGHT], face.size[END] - live
-    scout = _Scout(
+    copy = _Copy(
         pointer(memory.table),
         height,
         width,
@@ -111,49 +113,49 @@ def _copy_of(face: Dictionary, centre: Centre, memory: Scouts) -> _Scout:
         pointer(memory.columns),
     )
     for j in range(width):
-        label = scout.columns[j] = face.columns[live + j]
-        scout.row[j] = _spread(centre, label)
+        label = copy.columns[j] = face.columns[live + j]
+        copy.row[j] = _spread(centre, label)
     for i in range(0, height, SINGLES):
         constants = narrowed(load(face.table, i), load(face.table, i + DOUBLES))
-        is_row = load(scout.ramp, max(i - height, -SINGLES))
-        store(scout.constants, i, maximum(constants, (1.0 - is_row) * _FAR))
-        store(scout.arrivals, i, -1.0)
-        block, source = offset(scout.table, i * width), offset(face.table, live * face.stride + i)
+        is_row = load(copy.ramp, max(i - height, -SINGLES))
+        store(copy.constants, i, maximum(constants, (1.0 - is_row) * _FAR))
+        store(copy.arrivals, i, -1.0)
+        block, source = offset(copy.table, i * width), offset(face.table, live * face.stride + i)
         for j in range(width):
             entries = narrowed(load(source, 0), load(source, DOUBLES))
-            store(block, j * SINGLES, entries * scout.row[j])
+            store(block, j * SINGLES, entries * copy.row[j])
             source = offset(source, face.stride)
-    return scout
+    return copy
 
 
 @inlined
-def _best_column(scout: _Scout, r: int, sign: np.float32, mask: int) -> int:
+def _best_column(copy: _Copy, r: int, sign: np.float32, mask: int) -> int:
     """Read row r. Returns the column whose entry has this sign and is largest, or -1."""
     lane = r & (SINGLES - 1)
-    start, best = offset(scout.table, (r - lane) * scout.width + lane), zeros(scout.table)
-    for j in range(0, scout.width, SINGLES):
+    start, best = offset(copy.table, (r - lane) * copy.width + lane), zeros(copy.table)
+    for j in range(0, copy.width, SINGLES):
         entries = gather(offset(start, j * SINGLES), SINGLES)
-        store(scout.row, j, entries)
-        gains = entries * (sign * load(scout.ramp, max(j - scout.width, -SINGLES)))
+        store(copy.row, j, entries)
+        gains = entries * (sign * load(copy.ramp, max(j - copy.width, -SINGLES)))
         best = maximum(tagged(gains, j, mask), best)
     gain = largest(best)
     c = tag_of(gain, mask)
-    return c if gain > _NOISE and c < scout.width else -1
+    return c if gain > _NOISE and c < copy.width else -1
 
 
 @inlined
-def _pivot(scout: _Scout, r: int, c: int, spread: np.float32, mask: int) -> np.float32:
+def _pivot(copy: _Copy, r: int, c: int, spread: np.float32, mask: int) -> np.float32:
     """Exchange row r, just read, with column c. Returns the worst row's threat, tagged with it.
 
     A row's threat is how far its helpful columns must all grow to make it feasible.
     """
-    row, width, inverse = scout.row, scout.width, np.float32(1) / scout.row[c]
-    constant, worst = scout.constants[r], zeros(scout.table)
+    row, width, inverse = copy.row, copy.width, np.float32(1) / copy.row[c]
+    constant, worst = copy.constants[r], zeros(copy.table)
     # With this unit vector and the next, one rank-one change rewrites row r and column c too.
     row[c] = spread
-    for i in range(0, scout.height, SINGLES):
-        block = offset(scout.table, i * width)
-        unit = load(scout.unit, max(-SINGLES, min(i - r, 1)))
+    for i in range(0, copy.height, SINGLES):
+        block = offset(copy.table, i * width)
+        unit = load(copy.unit, max(-SINGLES, min(i - r, 1)))
         column = (load(block, c * SINGLES) - unit) * inverse
         store(block, c * SINGLES, unit * spread)
         even = odd = zeros(block)
@@ -168,52 +170,52 @@ def _pivot(scout: _Scout, r: int, c: int, spread: np.float32, mask: int) -> np.f
             last = load(block, (width - 1) * SINGLES) - row[width - 1] * column
             store(block, (width - 1) * SINGLES, last)
             even += minimum(last, -_PINNED)
-        constants = load(scout.constants, i) - constant * column
-        store(scout.constants, i, constants)
+        constants = load(copy.constants, i) - constant * column
+        store(copy.constants, i, constants)
         worst = maximum(tagged(constants / (even + odd), i, mask), worst)
     return largest(worst)
 
 
 @inlined
-def _is_proof(scout: _Scout, face: Dictionary, centre: Centre, label: int, pinned: int) -> bool:
+def _is_proof(copy: _Copy, face: Dictionary, centre: Centre, label: int, pinned: int) -> bool:
     """Turn the row in hand into multipliers on the face's own rows, and have them checked."""
     proposed, end, count = spare_scratch(face), face.size[END], 0
-    on_others, scale = offset(proposed, end + DOUBLES), _PINNED / scout.row[max(pinned, 0)]
-    for j in range(scout.width + 1 if pinned >= 0 else 0):
-        other = scout.columns[j]
-        scout.columns[count], scout.row[count] = other, scout.row[j]
+    on_others, scale = offset(proposed, end + DOUBLES), _PINNED / copy.row[max(pinned, 0)]
+    for j in range(copy.width + 1 if pinned >= 0 else 0):
+        other = copy.columns[j]
+        copy.columns[count], copy.row[count] = other, copy.row[j]
         count += (face.place[other] >= 0) & (j != pinned)
     for each in range(count):
-        on_others[each] = scout.row[each] * scale / _spread(centre, scout.columns[each])
+        on_others[each] = copy.row[each] * scale / _spread(centre, copy.columns[each])
     for j in range(0, end, DOUBLES):
         part = offset(face.table, j * face.stride)
         row = gather(offset(part, face.place[label]), face.stride)
         for each in range(count):
-            entries = gather(offset(part, face.place[scout.columns[each]]), face.stride)
+            entries = gather(offset(part, face.place[copy.columns[each]]), face.stride)
             row += on_others[each] * entries
         store(proposed, j, row)
-    return is_never_tight(rounded_face(face), label, proposed, scout.columns, on_others, count)
+    return is_never_tight(rounded_face(face), label, proposed, copy.columns, on_others, count)
 
 
 @inner
 def is_out_of_reach(
-    face: Dictionary, centre: Centre, memory: Scouts, label: int
+    face: Dictionary, centre: Centre, memory: LookAheadMemory, label: int
 ) -> tuple[bool, int]:
     """True if the label, which has a row, is proved loose. Also returns the pivots made."""
-    scout, r = _copy_of(face, centre, memory), word(face.place[label])
+    copy, r = _copy_of(face, centre, memory), word(face.place[label])
     leaving, spread, sign, pinned = label, np.float32(_PINNED), np.float32(1), word(-1)
     for made in range(_MOST_PIVOTS):
-        c = _best_column(scout, r, sign, face.mask)
+        c = _best_column(copy, r, sign, face.mask)
         if c < 0:
             # The row's own label takes part in the proof like one more column.
-            scout.columns[scout.width], scout.row[scout.width] = leaving, spread
-            return _is_proof(scout, face, centre, label, pinned), made
-        threat = _pivot(scout, r, c, spread, face.mask)
-        scout.arrivals[r], scout.columns[c] = scout.columns[c], leaving
+            copy.columns[copy.width], copy.row[copy.width] = leaving, spread
+            return _is_proof(copy, face, centre, label, pinned), made
+        threat = _pivot(copy, r, c, spread, face.mask)
+        copy.arrivals[r], copy.columns[c] = copy.columns[c], leaving
         r, sign, pinned = tag_of(threat, face.mask), np.float32(-1), pinned if made else c
-        if not threat > _EASY or r >= scout.height:
+        if not threat > _EASY or r >= copy.height:
             break
-        leaving, spread = word(scout.arrivals[r]), np.float32(1)
+        leaving, spread = word(copy.arrivals[r]), np.float32(1)
         if leaving < 0:
             leaving, spread = word(face.rows[r]), _spread(centre, face.rows[r])
     return False, made + 1

@@ -1,50 +1,49 @@
 """Changes of basis in one step with FLINT, where pivoting on long numbers would take minutes."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpz_mat
 
-from parbb.lcp.leaves import Leaf
-from parbb.lcp.polyhedron import Form
 from parbb.polyhedra.exact.dictionary import Face, duplicate
-from parbb.polyhedra.marks import NONBASIC, TIGHT
-from parbb.search.problem import Found
+from parbb.polyhedra.marks import NONBASIC
+from parbb.polyhedra.polyhedron import Polyhedron
 
 
-def corner_slacks(form: Form, tight: list[bool]) -> tuple[list[Any], Any] | None:
-    """The slacks, over one denominator, where these labels are zero. None unless it is a point.
+class BasicSolution(NamedTuple):
+    """The point where as many inequalities meet as there are columns."""
 
-    They are FLINT's integers.
-    """
-    rows, whole = form.flint_table
-    active = [row for row, label in zip(rows, form.rows, strict=True) if tight[label]]
-    basic = [c for c, label in enumerate(form.columns, 1) if not tight[label]]
-    size = len(basic)
-    if len(active) != size:
+    is_feasible: bool
+    text: str
+    """The polyhedron's `coordinates`, separated by spaces."""
+    tight: np.ndarray
+    """A flag for each mark, which may show more tight labels than were asked for."""
+    sign: int
+    """In a homogeneous polyhedron, of the determinant of the tight rows over the slack columns."""
+
+
+def vertex_at(polyhedron: Polyhedron, tight: np.ndarray) -> BasicSolution | None:
+    """None unless the flagged labels meet in one point, and that is no homogeneous origin."""
+    rows, whole = polyhedron.flint_table
+    active = [rows[r] for r in np.flatnonzero(tight[polyhedron.rows])]
+    basic = (1 + np.flatnonzero(~tight[polyhedron.columns])).tolist()
+    size, terms = len(basic), [0] * whole.ncols()
+    if len(active) != size or size < polyhedron.is_homogeneous:
         return None
-    system = fmpz_mat(size, size + 1, [row[c] for row in active for c in (*basic, 0)])
-    reduced, denominator, _ = system.rref()
-    if size and reduced[size - 1, size - 1] == 0:
+    system = fmpz_mat(size, size, [row[c] for row in active for c in basic])
+    try:
+        solution = system.solve(fmpz_mat(size, 1, [row[0] for row in active]))
+    except ZeroDivisionError:
         return None
-    if denominator < 0:
-        reduced, denominator = -reduced, -denominator
-    slacks, terms = [0] * form.artificial, fmpz_mat(whole.ncols(), 1)
-    terms[0, 0] = denominator
-    for i, c in enumerate(basic):
-        value = reduced[i, size]
-        slacks[form.columns[c - 1]], terms[c, 0] = value * form.divisor, -value
-    values = whole * terms
-    for r, label in enumerate(form.rows):
-        if not tight[label]:
-            slacks[label] = values[r, 0]
-    return slacks, denominator * form.divisor
-
-
-def corner_leaf(form: Form, slacks: list[Any], denominator: Any) -> Found[Leaf]:
-    """The leaf that holds just this solution."""
-    marks = bytes([0 if slack else TIGHT | NONBASIC for slack in [*slacks, 0]])
-    return Found(Leaf(marks, 0, form.point_text(slacks, denominator)))
+    shares, terms[0] = solution.numer_denom()
+    for c, share in zip(basic, shares.entries(), strict=True):
+        terms[c] = share
+    signed = fmpz_mat(len(terms), 1, [terms[0], *(-term for term in terms[1:])])
+    slacks, tight = [*(whole * signed).entries(), *terms[1:]], tight.copy()
+    tight[[*polyhedron.rows, *polyhedron.columns]] = [not slack for slack in slacks]
+    text = " ".join(map(str, terms[polyhedron.is_homogeneous :]))
+    sign = 0 if not polyhedron.is_homogeneous else 1 if system.det() > 0 else -1
+    return BasicSolution(min(slacks, default=0) >= 0, text, tight, sign)
 
 
 def at_marked_basis(whole: Face, marks: np.ndarray) -> Face:

@@ -1,18 +1,31 @@
 """Leaves without a tie, solved and checked exactly in compiled code, however long their numbers.
 
-Such a leaf is a square system on each side. By Cramer's rule its determinant, weights and slacks
-are minors of [matrix | 1], so Hadamard's bound says how many primes determine them.
+Such a leaf is a square system in each polyhedron. By Cramer's rule its determinant, coordinates and
+slacks are minors of the table, so Hadamard's bound says how many primes determine them.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from parbb.enumeration.nodes import Stack, copy_marks
-from parbb.games.polytopes import Polytope, Polytopes
-from parbb.games.results.blocks import Block, single_blocks, vertices_of
-from parbb.games.tree.residues import (
+from parbb.enumeration.leaves import Points, point_leaves
+from parbb.enumeration.nodes import Pairing, Stack, copy_marks
+from parbb.jit.cache import kernel
+from parbb.jit.vectors import (
+    DOUBLES,
+    Pointer,
+    Vector,
+    least,
+    load,
+    offset,
+    padded,
+    pointer,
+    store,
+    zeros,
+)
+from parbb.lp.kernels import word
+from parbb.polyhedra.exact.residues import (
     PRIME_BITS,
     Moduli,
     Modulus,
@@ -27,20 +40,8 @@ from parbb.games.tree.residues import (
     to_digits,
     write_decimal,
 )
-from parbb.jit.cache import kernel
-from parbb.jit.vectors import (
-    DOUBLES,
-    Pointer,
-    Vector,
-    least,
-    load,
-    offset,
-    padded,
-    pointer,
-    store,
-    zeros,
-)
 from parbb.polyhedra.marks import TIGHT
+from parbb.polyhedra.polyhedron import Polyhedron
 from parbb.search.problem import Found
 
 _LIMB_BITS = 24
@@ -50,94 +51,97 @@ _TEXT_BYTES = 2**21
 _SPACE, _NEW_LINE, _ZERO = b" \n0"
 
 
-class Payoffs(NamedTuple):
-    """One polytope's matrix, as [row, column, limb] with the leading limb first."""
+class LimbTable(NamedTuple):
+    """One polyhedron's table, as [row, column, limb] with the leading limb first."""
 
     limbs: np.ndarray
     primes: np.ndarray
     """For each size of support, how many it needs, or 0 if they are too many."""
     lanes: np.ndarray
     """The same, rounded up to whole vectors."""
-    first_reply: int
-    first_own: int
+    row_labels: np.ndarray
+    column_labels: np.ndarray
 
 
 class LeafData(NamedTuple):
-    """What all the workers on one game share."""
+    """What all the workers on one problem share."""
 
-    sides: tuple[Payoffs, Payoffs]
+    sides: tuple[LimbTable, LimbTable]
     moduli: Moduli
+    paired: int
+    is_homogeneous: bool
 
 
 class LeafWork(NamedTuple):
     system: np.ndarray
     numbers: np.ndarray
-    """A row of remainders for the determinant, then each weight, then each other reply's slack."""
-    played: np.ndarray
-    replies: np.ndarray
+    """A row of remainders for the determinant, then each basic column, then each slack row."""
+    basic: np.ndarray
+    rows: np.ndarray
     """The tight ones first."""
     limbs: np.ndarray
     text: np.ndarray
-    """A line of weights for each side of each solved leaf."""
-    tight: np.ndarray
-    """The labels that are tight in P, for each solved leaf."""
+    """A line of coordinates for each side of each solved leaf."""
+    marks: np.ndarray
+    """Of each solved leaf."""
     signs: np.ndarray
 
 
-def leaf_data(polytopes: Polytopes) -> LeafData:
-    sides = (_payoffs(polytopes.p), _payoffs(polytopes.q))
-    return LeafData(sides, moduli(max(1, *(int(s.lanes.max()) // DOUBLES for s in sides))))
+def leaf_data(pairing: Pairing) -> LeafData:
+    sides = list(map(_limb_table, pairing.polyhedra))
+    table = moduli(max(1, *(int(side.lanes.max()) // DOUBLES for side in sides)))
+    is_homogeneous = pairing.polyhedra[0].is_homogeneous
+    return LeafData((sides[0], sides[-1]), table, pairing.paired, is_homogeneous)
 
 
-def _payoffs(polytope: Polytope) -> Payoffs:
-    bits = polytope.matrix.max().bit_length()
+def _limb_table(polyhedron: Polyhedron) -> LimbTable:
+    table, bits = polyhedron.table, polyhedron.largest.bit_length()
     count = -(-bits // _LIMB_BITS)
-    primes = np.zeros(min(polytope.matrix.shape) + 1, np.int64)
+    primes = np.zeros(min(len(polyhedron.rows), len(polyhedron.columns)) + 1, np.int64)
     for k in range(1, len(primes) if count <= _MOST_LIMBS else 0):
-        needed = primes_for(k * bits + (k + 1) / 2 * math.log2(k + 1))
+        needed = primes_for(
+            (k + (not polyhedron.is_homogeneous)) * bits + (k + 1) / 2 * math.log2(k + 1)
+        )
         primes[k] = needed if needed <= _MOST_PRIMES else 0
-    lanes = np.array([padded(needed, DOUBLES) for needed in primes])
+    lanes = np.array([padded(needed, DOUBLES) for needed in primes.tolist()])
     shifts = np.array(range(_LIMB_BITS * (min(count, _MOST_LIMBS) - 1), -1, -_LIMB_BITS), object)
-    limbs = (polytope.matrix[:, :, None] >> shifts) % 2**_LIMB_BITS
-    return Payoffs(
-        np.ascontiguousarray(limbs, float),
-        primes,
-        lanes,
-        polytope.replies.start,
-        polytope.own.start,
-    )
+    limbs = table[:, :, None]
+    if count > 1:
+        limbs = (abs(limbs) >> shifts) % 2**_LIMB_BITS * np.where(limbs < 0, -1, 1)
+    labels = (np.array(each, np.int64) for each in (polyhedron.rows, polyhedron.columns))
+    return LimbTable(np.ascontiguousarray(limbs, float), primes, lanes, *labels)
 
 
-def leaf_work(data: LeafData, leaves: int) -> LeafWork:
-    height, width = data.sides[0].limbs.shape[:2]
-    labels, k, lanes = height + width, min(height, width), len(data.moduli.primes)
+def leaf_work(pairing: Pairing, data: LeafData, leaves: int) -> LeafWork:
+    labels, lanes = pairing.width, len(data.moduli.primes)
+    k = max(len(side.lanes) for side in data.sides)
     return LeafWork(
-        system=np.empty((k + 1) ** 2 * DOUBLES),
+        system=np.empty(k**2 * DOUBLES),
         numbers=np.empty((labels + 1) * lanes),
-        played=np.empty(labels, np.int64),
-        replies=np.empty(labels, np.int64),
+        basic=np.empty(labels + 1, np.int64),
+        rows=np.empty(labels, np.int64),
         limbs=np.empty(lanes + 1, np.int64),
-        text=np.empty(max(_TEXT_BYTES, 2 * (labels + k * lanes * PRIME_BITS)), np.uint8),
-        tight=np.empty((leaves, labels), bool),
+        text=np.empty(max(_TEXT_BYTES, 4 * labels + k * lanes * PRIME_BITS), np.uint8),
+        marks=pairing.stack(leaves).marks,
         signs=np.empty(leaves, np.int64),
     )
 
 
 def take_simple_leaves(
-    polytopes: Polytopes, data: LeafData, work: LeafWork, todo: Stack
-) -> list[Found[Block]]:
-    """Remove from `todo` the origin, and each node that proves to be an equilibrium with no tie."""
+    pairing: Pairing, data: LeafData, work: LeafWork, todo: Stack
+) -> list[Found[Any]]:
+    """Remove from `todo` a homogeneous origin, and each node that is a solution with no tie."""
     count, length = solve_leaves(data, work, todo)
     if count == 0:
         return []
-    lines, tight = str(work.text[:length].data, "ascii").split("\n"), work.tight[:count]
-    in_p = vertices_of(polytopes.p, tight, lines[0:-1:2])
-    in_q = vertices_of(polytopes.q, ~tight, lines[1::2])
-    return single_blocks(polytopes, in_p, in_q, work.signs[:count].tolist())
+    lines, sides = str(work.text[:length].data, "ascii").split("\n"), len(pairing.polyhedra)
+    points = [Points(work.marks[:count, side], lines[side:-1:sides]) for side in range(sides)]
+    signs = work.signs[:count] * data.is_homogeneous
+    return pairing.solutions_of(point_leaves(points, signs.tolist()))
 
 
 @strict_inlined
-def _entry(side: Payoffs, row: int, column: int, modulus: Modulus) -> Vector:
+def _entry(side: LimbTable, row: int, column: int, modulus: Modulus) -> Vector:
     _, width, count = side.limbs.shape
     limbs = offset(pointer(side.limbs), (row * width + column) * count)
     value = zeros(limbs) + limbs[0]
@@ -196,45 +200,45 @@ def _eliminate(system: Pointer, k: int, table: Moduli, lane: int, modulus: Modul
 
 
 @strict_inner
-def _minors(side: Payoffs, table: Moduli, work: LeafWork, k: int, lane: int) -> bool:
+def _minors(side: LimbTable, table: Moduli, work: LeafWork, k: int, lane: int) -> bool:
     """Fill one vector of each row of `numbers`. False if a prime divides the determinant."""
     system, numbers, lanes = (
         pointer(work.system),
         offset(pointer(work.numbers), lane),
         side.lanes[k],
     )
-    modulus, played, replies = modulus_at(table, lane), pointer(work.played), pointer(work.replies)
+    modulus, basic, rows = modulus_at(table, lane), pointer(work.basic), pointer(work.rows)
     for i in range(k):
         for j in range(k):
-            store(system, (i * (k + 1) + j) * DOUBLES, _entry(side, replies[i], played[j], modulus))
-        store(system, (i * (k + 1) + k) * DOUBLES, 1.0)
+            store(system, (i * (k + 1) + j) * DOUBLES, _entry(side, rows[i], basic[j], modulus))
+        store(system, (i * (k + 1) + k) * DOUBLES, _entry(side, rows[i], word(0), modulus))
     determinant = _eliminate(system, k, table, lane, modulus)
     store(numbers, 0, determinant)
     for j in range(k):
         share = load(system, (j * (k + 1) + k) * DOUBLES)
         store(numbers, (1 + j) * lanes, reduced(share * determinant, modulus))
     for i in range(k, side.limbs.shape[0]):
-        slack = determinant
+        slack = reduced(determinant * _entry(side, rows[i], word(0), modulus), modulus)
         for j in range(k):
-            earned = _entry(side, replies[i], played[j], modulus) * load(numbers, (1 + j) * lanes)
+            earned = _entry(side, rows[i], basic[j], modulus) * load(numbers, (1 + j) * lanes)
             slack = reduced(slack - earned, modulus)
         store(numbers, (1 + i) * lanes, slack)
     return least(determinant * determinant) > 0
 
 
 @strict_inner
-def _solve_side(side: Payoffs, table: Moduli, work: LeafWork, marks: Pointer) -> tuple[int, int]:
+def _solve_side(side: LimbTable, table: Moduli, work: LeafWork, marks: Pointer) -> tuple[int, int]:
     """The support's size and the determinant's sign, which is 0 unless every slack is positive."""
     height, width = side.limbs.shape[:2]
     k, tight, loose = 0, 0, height
-    for j in range(width):
-        work.played[k] = j
-        k += not marks[side.first_own + j] & TIGHT
+    for j in range(1, width):
+        work.basic[k] = j
+        k += not marks[side.column_labels[j - 1]] & TIGHT
     for i in range(height):
-        if marks[side.first_reply + i] & TIGHT:
-            work.replies[tight], tight = i, tight + 1
+        if marks[side.row_labels[i]] & TIGHT:
+            work.rows[tight], tight = i, tight + 1
         else:
-            work.replies[loose - 1], loose = i, loose - 1
+            work.rows[loose - 1], loose = i, loose - 1
     if k != tight or side.lanes[k] == 0:
         return k, 0
     primes, lanes, numbers = side.primes[k], side.lanes[k], pointer(work.numbers)
@@ -249,11 +253,14 @@ def _solve_side(side: Payoffs, table: Moduli, work: LeafWork, marks: Pointer) ->
 
 
 @strict_inner
-def _write_weights(side: Payoffs, table: Moduli, work: LeafWork, k: int, at: int) -> int:
+def _write_coordinates(
+    side: LimbTable, table: Moduli, work: LeafWork, k: int, first: int, at: int
+) -> int:
+    """From column `first` on. Column 0 stands for the determinant."""
     text, lanes, done = pointer(work.text), side.lanes[k], 0
-    for j in range(side.limbs.shape[1]):
-        if done < k and work.played[done] == j:
-            done += 1
+    for j in range(first, side.limbs.shape[1]):
+        if j == 0 or (done < k and work.basic[done] == j):
+            done += j > 0
             digits = offset(pointer(work.numbers), done * lanes)
             at = write_decimal(table, digits, side.primes[k], pointer(work.limbs), text, at)
         else:
@@ -264,10 +271,9 @@ def _write_weights(side: Payoffs, table: Moduli, work: LeafWork, k: int, at: int
 
 
 @strict_inlined
-def _plays_nothing(side: Payoffs, marks: Pointer) -> bool:
-    """Such a node holds only the origin, which is no equilibrium."""
-    for j in range(side.limbs.shape[1]):
-        if not marks[side.first_own + j] & TIGHT:
+def _is_origin(side: LimbTable, marks: Pointer) -> bool:
+    for label in side.column_labels:
+        if not marks[label] & TIGHT:
             return False
     return True
 
@@ -275,24 +281,31 @@ def _plays_nothing(side: Payoffs, marks: Pointer) -> bool:
 @kernel(strict=True, allocates=False)
 def solve_leaves(data: LeafData, work: LeafWork, todo: Stack) -> tuple[int, int]:
     """Returns how many leaves were solved, and the length of their text."""
-    labels, most_played = todo.marks.shape[2], len(data.sides[0].lanes)
-    longest = 2 * labels + most_played * len(data.moduli.primes) * PRIME_BITS
+    _, sides, labels = todo.marks.shape
+    most_basic, first = (
+        max(len(data.sides[0].lanes), len(data.sides[1].lanes)),
+        word(data.is_homogeneous),
+    )
+    longest = 4 * labels + most_basic * len(data.moduli.primes) * PRIME_BITS
     solved, kept, length = 0, 0, 0
     for node in range(todo.size[0]):
         marks, at = todo.marks[node], length
-        if _plays_nothing(data.sides[0], pointer(marks[0])):
+        if data.is_homogeneous and _is_origin(data.sides[0], pointer(marks[0])):
             continue
         index = int(solved < len(work.signs) and length + longest <= len(work.text))
-        for label in range(labels):
-            index &= (marks[0, label] ^ marks[1, label]) & TIGHT
-        for s in range(2):
+        for label in range(data.paired):
+            index &= (marks[0, label] ^ marks[sides - 1, label ^ (2 - sides)]) & TIGHT
+        for s in range(sides):
             if index:
                 k, determinant = _solve_side(data.sides[s], data.moduli, work, pointer(marks[s]))
                 index *= determinant if s or k % 2 else -determinant
-                at = _write_weights(data.sides[s], data.moduli, work, k, at) if index else at
+                at = (
+                    _write_coordinates(data.sides[s], data.moduli, work, k, first, at)
+                    if index
+                    else at
+                )
         if index:
-            for label in range(labels):
-                work.tight[solved, label] = marks[0, label] & TIGHT
+            copy_marks(work.marks[solved], marks)
             work.signs[solved], solved, length = index, solved + 1, at
         else:
             copy_marks(todo.marks[kept], marks)

@@ -1,0 +1,92 @@
+"""The one label tree, as a family of problems sees it."""
+
+from collections.abc import Callable, Sequence
+from time import perf_counter
+from typing import Any, Generic, Protocol
+
+import numpy as np
+
+from parbb.enumeration import loading
+from parbb.enumeration.exact_search import ExactSearch
+from parbb.enumeration.leaves import Leaves
+from parbb.enumeration.nodes import Pairing
+from parbb.polyhedra.marks import TIGHT
+from parbb.polyhedra.polyhedron import Polyhedron
+from parbb.search.problem import Budget, Found, Node, Report, Solution
+
+FEW_PAIRS, _FEW_CELLS = 12, 64
+"""With no more undecided pairs or cells, the interpreter is done before numba could load."""
+
+
+class _Search(Protocol):
+    def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Any]: ...
+
+
+class LabelTree(Generic[Solution]):
+    """Lists the faces on which each of the first `paired` labels or its partner is tight.
+
+    Of two polyhedra, a label's partner is the same label in the other. In one, labels 2k and
+    2k + 1 are partners. A node's state is the marks of each polyhedron, end to end.
+
+    `solutions_of` runs on the workers. `arithmetic` is for tests: "interpreted" and "words" keep
+    to the exact tree, and "floating" uses all kernels however small the problem is.
+    """
+
+    def __init__(
+        self,
+        polyhedra: Sequence[Polyhedron],
+        paired: int,
+        solutions_of: Callable[[Leaves], list[Found[Solution]]],
+        *,
+        lists_vertices: bool = False,
+        arithmetic: str | None = None,
+    ) -> None:
+        self.pairing = Pairing(tuple(polyhedra), paired, lists_vertices, solutions_of)
+        self._arithmetic = arithmetic
+        self._idle: dict[str, list[_Search]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_idle": {}}
+
+    def root(self) -> bytes:
+        return self.pairing.state(polyhedron.root() for polyhedron in self.pairing.polyhedra)
+
+    def arithmetic_for(self, state: bytes) -> str:
+        """How a lease that begins with this node is searched."""
+        compiles = loading.is_due() or not self._is_small(state)
+        return self._arithmetic or ("floating" if compiles else "interpreted")
+
+    def prepare(self) -> None:
+        if self.arithmetic_for(self.root()) != "interpreted":
+            loading.load()
+
+    def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Solution]:
+        arithmetic = self.arithmetic_for(nodes[0].state)
+        waited = 0.0 if arithmetic == "interpreted" else loading.load()
+        started, idle = perf_counter(), self._idle.setdefault(arithmetic, [])
+        try:
+            search = idle.pop()
+        except IndexError:
+            search = self._new_search(arithmetic)
+        report = search.explore(nodes, budget)
+        # A search that an exception cut short may hold half a report, and is never used again.
+        idle.append(search)
+        if arithmetic == "interpreted" and not self._arithmetic:
+            loading.count_interpreted(perf_counter() - started)
+        report.setup_seconds += waited
+        return report
+
+    def _is_small(self, state: bytes) -> bool:
+        pairing = self.pairing
+        if all(len(each.rows) * len(each.columns) <= _FEW_CELLS for each in pairing.polyhedra):
+            return True
+        slack = pairing.marks([state])[0, :, : pairing.paired] & TIGHT == 0
+        undecided = slack[0] & slack[-1, np.arange(pairing.paired) ^ pairing.shared]
+        return int(undecided.sum()) >> pairing.shared <= FEW_PAIRS
+
+    def _new_search(self, arithmetic: str) -> _Search:
+        if arithmetic != "floating":
+            return ExactSearch(self.pairing, compiled=arithmetic == "words", alone=True)
+        from parbb.enumeration.lease import MixedSearch
+
+        return MixedSearch(self.pairing)
