@@ -17,10 +17,14 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getat
     from parbb.errors import InputError as InputError
     from parbb.errors import ParbbError as ParbbError
     from parbb.formats.games import read_game as read_game
+    from parbb.formats.games import read_tree as read_tree
     from parbb.formats.lcp import read_lcp as read_lcp
     from parbb.formats.models.reading import read_model as read_model
     from parbb.formats.tntp import read_network as read_network
     from parbb.games.best.problem import best_equilibrium as best_equilibrium
+    from parbb.games.extensive.building import Chance as Chance
+    from parbb.games.extensive.building import Move as Move
+    from parbb.games.extensive.tree import GameTree as GameTree
     from parbb.games.game import Game as Game
     from parbb.games.results.equilibria import Equilibria as Equilibria
     from parbb.games.results.equilibrium import Equilibrium as Equilibrium
@@ -53,7 +57,9 @@ _HOMES = {
     "parbb.games.results.equilibrium": ["Equilibrium"],
     "parbb.games.results.equilibria": ["Equilibria"],
     "parbb.games.best.problem": ["best_equilibrium"],
-    "parbb.formats.games": ["read_game"],
+    "parbb.formats.games": ["read_game", "read_tree"],
+    "parbb.games.extensive.building": ["Chance", "Move"],
+    "parbb.games.extensive.tree": ["GameTree"],
     "parbb.formats.lcp": ["read_lcp"],
     "parbb.formats.models.reading": ["read_model"],
     "parbb.formats.tntp": ["read_network"],

@@ -137,6 +137,6 @@ def _finish(result: Any, picture: Path | None, checkpoint: Path | None) -> None:
         from parbb.plots import plot
 
         plot(result, picture)
-    if not result.complete:
+    if not getattr(result, "answered", result.complete):
         messages.stopped_early(result.status, checkpoint)
         raise typer.Exit(STOPPED_EARLY)

@@ -12,6 +12,7 @@ from parbb.errors import InputError
 from parbb.search.options import SearchOptions
 
 FORMATS = ("table", "json", "csv", "gambit", "lrsnash", "arrow", "parquet")
+_TREE_FORMATS = FORMATS[:4]
 
 _log = logging.getLogger(__name__)
 
@@ -34,6 +35,12 @@ def command(
     ] = False,
     subsets: Annotated[
         bool, typer.Option("--subsets", help="Also list the maximal Nash subsets.")
+    ] = False,
+    one: Annotated[
+        bool, typer.Option("--one", help="Find one equilibrium, even of a very large game.")
+    ] = False,
+    perfect: Annotated[
+        bool, typer.Option("--perfect", help="Only those with no weakly dominated strategy.")
     ] = False,
     best: Annotated[
         str | None, _choice("welfare|row|column", "Find only the best equilibrium.")
@@ -73,27 +80,23 @@ def command(
       parbb nash row.csv column.csv --subsets --plot equilibria.png
       parbb nash large.nfg --checkpoint run --output equilibria.parquet
     """
-    from parbb.formats.games import read_game
+    from parbb.formats.games import Reading, read_game_or_tree
 
-    if best is not None and (subsets or method != "labels"):
-        flag = "--subsets" if subsets else "--method"
-        raise InputError(f"--best finds one equilibrium without listing them, so drop {flag}.")
+    given = {"--subsets": subsets, "--method": method != "labels"}
+    if best is not None:
+        _refuse_beside("--best", given | {"--one": one, "--perfect": perfect})
+    if one:
+        _refuse_beside("--one", given)
     _check_display(output, subsets, decimals)
-    read = read_game(
-        game,
-        b,
-        zero_sum=zero_sum,
-        encoding=encoding,
-        decimal=decimal,
-        delimiter=delimiter,
-        names=names,
-        sheet=sheet,
-    )
+    reading = Reading(zero_sum or b is not None, encoding, decimal, delimiter, names, sheet)
+    read = read_game_or_tree(game, b, zero_sum, reading)
+    if one and not perfect and getattr(read, "perfect_recall", False):
+        output.require(_TREE_FORMATS)
     result: Any
     if best is None:
         from parbb.api.games import equilibria
 
-        result = equilibria(read, method=method, **search)
+        result = equilibria(read, method=method, one=one, perfect=perfect, **search)
     else:
         from parbb.games.best.problem import best_equilibrium
 
@@ -115,7 +118,9 @@ def report(
     from parbb.formats.equilibria.listing import Listing
 
     listing = Listing(result, subsets, decimals)
-    if output.format in ("arrow", "parquet"):
+    if hasattr(result, "tree"):
+        _report_tree(result, output, everything or output.path is not None, decimals)
+    elif output.format in ("arrow", "parquet"):
         from parbb.formats.equilibria.columnar import write_columnar
 
         with output.binary() as file:
@@ -128,9 +133,25 @@ def report(
     else:
         with output.text() as stream:
             lines.WRITERS[output.format](stream, listing)
-    if output.quiet and output.format in ("csv", "gambit") and not result.complete:
+    if output.quiet and output.format in ("csv", "gambit") and not result.answered:
         # These formats have no place to say so themselves.
         _log.warning("Stopped early (%s): the result is partial.", result.status.replace("_", " "))
+
+
+def _report_tree(result: Any, output: Output, everything: bool, decimals: int | None) -> None:
+    from parbb.formats.trees import lines, table
+
+    output.require(_TREE_FORMATS)
+    with output.text() as stream:
+        if output.format == "table":
+            table.write_as_table(stream, result, decimals, everything)
+        else:
+            lines.WRITERS[output.format](stream, result, decimals)
+
+
+def _refuse_beside(flag: str, others: dict[str, bool]) -> None:
+    if other := next((name for name, is_given in others.items() if is_given), None):
+        raise InputError(f"{flag} finds one equilibrium without listing them, so drop {other}.")
 
 
 def _check_display(output: Output, subsets: bool, decimals: int | None) -> None:

@@ -176,6 +176,8 @@ def _pair(cell: Any, advice: str) -> Sequence[Any]:
 def _whole_game(game: Any) -> Game | None:
     if isinstance(game, Game):
         return _named(game.A, game.B, game.row_names, game.column_names, game.players, game.title)
+    if hasattr(game, "strategic_form"):  # a GameTree
+        return game.strategic_form()
     if hasattr(game, "payoff_matrices"):  # Nashpy
         return as_game(*game.payoff_matrices)
     if hasattr(game, "iloc") or not hasattr(game, "players"):

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from parbb.errors import InputError
 from parbb.formats.writing import counted
-from parbb.plots import games, runs
+from parbb.plots import games, runs, trees
 from parbb.plots.saving import render
 
 PANELS = ("payoffs", "strategies", "progress", "workers")
@@ -43,6 +43,11 @@ def draw(result: Any, names: Sequence[str] | None) -> Figure:
     search = getattr(result, "search", result)
     if not hasattr(search, "history") or not hasattr(search, "nodes"):
         raise InputError(f"plot takes the result of a search, not a {type(result).__name__}.")
+    if hasattr(result, "tree") and names is None:
+        with rc_context(_STYLE):
+            figure = Picture(layout="constrained")
+            trees.draw_tree(figure, result)
+        return figure
     scene = games.Scene(result) if hasattr(result, "game") else None
     offered: dict[str, list[Callable[[Axes], None]]] = {
         "payoffs": [scene.draw_payoffs] if scene else [],
@@ -68,5 +73,7 @@ def draw(result: Any, names: Sequence[str] | None) -> Figure:
             panel(figure.add_subplot(rows, columns, position))
         about = scene.title if scene else counted(search.nodes, "node")
         verdict = result.status.replace("_", " ") + ("" if result.complete else ", partial")
+        if not result.complete and getattr(result, "answered", False):
+            verdict = "there may be others"
         figure.suptitle(f"{about} ({verdict})")
     return figure

@@ -22,6 +22,11 @@ class Outcome:
         return self.search.complete
 
     @property
+    def answered(self) -> bool:
+        """Whether the result is all that was asked for, which may be one solution of many."""
+        return self.complete
+
+    @property
     def nodes(self) -> int:
         """Evaluated, over all resumes."""
         return self.search.nodes

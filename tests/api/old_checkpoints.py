@@ -53,6 +53,7 @@ def _large_lcp(kind, order):
 CASES = {
     "own": (partial(parbb.solve, OWN_PROBLEM, keep=3), lambda result: list(result.objectives)),
     "nash": (partial(parbb.equilibria, _GAME), _equilibria),
+    "nash-perfect": (partial(parbb.equilibria, _GAME, perfect=True), _equilibria),
     "nash-published": (partial(parbb.equilibria, _GAME, method="eee"), _equilibria),
     "best-nash": (
         partial(parbb.best_equilibrium, generate("random", 8)),

@@ -38,6 +38,28 @@ def saved(tmp_path):
     return saved
 
 
+def test_one_equilibrium_is_a_whole_answer(nash):
+    found = json.loads(nash(SEXES, "--one", "--format", "json"))
+    assert (found["status"], len(found["equilibria"])) == ("solution_limit", 1)
+    assert "artial" not in nash(SEXES, "--one") + nash(SEXES, "--one", "--format", "lrsnash")
+    assert "Partial" in nash(SEXES, "--one", "--node-limit", 0, code=3)
+    assert "drop --one" in nash(SEXES, "--one", "--best", "row", code=2)
+
+
+def test_perfect_drops_the_empty_threat(nash):
+    assert nash(ENTRY, "--perfect", "--format", "gambit") == "NE,1,0,0,1\n"
+
+
+def test_one_equilibrium_of_a_tree_is_in_its_words(nash, tmp_path):
+    (found,) = json.loads(nash(ENTRY, "--one", "--format", "json"))["equilibria"]
+    assert found == {"behaviour": [[["1", "0"]], [["0", "1"]]], "payoffs": ["2", "2"]}
+    assert "Incumbent,after Enter,Share,1\n" in nash(ENTRY, "--one", "--format", "csv")
+    assert nash(ENTRY, "--one", "--format", "gambit") == "NE,1,0,0,1\n"
+    assert "Enter, Share (Duopoly)" in nash(ENTRY, "--one", "--plot", tmp_path / "tree.svg")
+    assert (tmp_path / "tree.svg").stat().st_size
+    assert "choose one of" in nash(ENTRY, "--one", "--format", "lrsnash", code=2)
+
+
 def coordination(size):
     rows = "\n".join(" ".join(str(int(i == j)) for j in range(size)) for i in range(size))
     return f"{size} {size}\n\n{rows}\n\n{rows}\n"

@@ -88,7 +88,7 @@ def write_as_lrsnash(stream: TextIO, listing: Listing) -> None:
         stream.writelines(f"2 {y}\n" for _, y, _ in block)
         stream.write(f"1 {x}\n\n")
     stream.write(f"*Number of equilibria found: {len(listing.equilibria)}\n")
-    if not listing.result.complete:
+    if not listing.result.answered:
         stream.write(f"*Stopped early ({listing.result.status}): this result is partial\n")
 
 

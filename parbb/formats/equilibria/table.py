@@ -146,12 +146,17 @@ def _write_subsets(stream: TextIO, subsets: list[list[int]], most: int | None) -
 def _about_all(listing: Listing) -> Iterable[str]:
     result = listing.result
     found = counted(len(result), "extreme equilibrium", "extreme equilibria")
+    if result.wanted == "one" and result:
+        yield "This is one equilibrium, and neither strategy in it is weakly dominated."
+        return
+    if result.wanted == "perfect":
+        yield "Only perfect equilibria are listed: neither strategy is weakly dominated."
     if not result.complete:
         yield (
             f"Partial result ({result.status.replace('_', ' ')}): {found} so far. "
             "There may be others, and they may join components."
         )
-    elif result.has_continuum:
+    elif result.has_continuum or result.wanted == "perfect":
         yield f"{found} in {counted(len(listing.components), 'component')}."
     elif len(result) == 1:
         yield "1 equilibrium, and there is no other."

@@ -2,6 +2,7 @@
 
 import os
 import re
+from typing import Any
 
 from parbb.errors import InputError
 from parbb.formats.games.documents import read_document
@@ -16,6 +17,7 @@ from parbb.formats.games.sheets import text_sheet
 from parbb.formats.games.tables import read_table, read_workbook
 from parbb.formats.text import NPY_MARK, ZIP_MARK, FilePath, Source, read_source
 from parbb.games.convert import Payoffs, is_zero_sum, paired, zero_sum_game
+from parbb.games.extensive.tree import GameTree
 from parbb.games.game import Game
 
 _GAMBIT = re.compile(r"\s*+([NE]FG)\s+[0-9]+\s+[A-Z]\b", re.IGNORECASE)
@@ -51,6 +53,45 @@ def read_game(
     Raises:
         InputError: The message names the file, the place and the cause.
     """
+    reading = Reading(zero_sum or B is not None, encoding, decimal, delimiter, names, sheet)
+    game = read_game_or_tree(path, B, zero_sum, reading)
+    return game.strategic_form() if isinstance(game, GameTree) else game
+
+
+def read_tree(source: Any, *, encoding: str | None = None) -> GameTree:
+    """Read a game tree exactly, from a .efg or .gbt file or from a pygambit game.
+
+    Args:
+        source: The name of the file, or the game. "-" is standard input.
+        encoding: The text's encoding, such as "cp1251".
+
+    Raises:
+        InputError: The message names the file, the place and the cause.
+    """
+    if is_gambit_tree(source):
+        text = source.to_efg()
+        given = Source("The pygambit game", ".efg", b"")
+        return read_efg(Tokens(given, text), given.name)
+    if not isinstance(source, str | os.PathLike):
+        kind = type(source).__name__
+        raise InputError(f"read_tree takes the name of a file or a pygambit tree, not a {kind}.")
+    given = read_source(source)
+    tree = _content(given, Reading(False, encoding))
+    if not isinstance(tree, GameTree):
+        raise given.error("it holds a table of payoffs and no tree. parbb.read_game reads it")
+    return tree
+
+
+def is_gambit_tree(game: Any) -> bool:
+    """Up to version 16 a game says so, and later its class does."""
+    is_tree = getattr(game, "is_tree", type(game).__name__ == "ExtensiveGame")
+    return hasattr(game, "to_efg") and is_tree
+
+
+def read_game_or_tree(
+    path: FilePath, B: FilePath | None, zero_sum: bool, reading: Reading
+) -> Game | GameTree:
+    """As `read_game`, but a tree stays a tree."""
     for given in (path, path if B is None else B):
         if not isinstance(given, str | os.PathLike):
             raise InputError(f"read_game takes the name of a file, not a {type(given).__name__}.")
@@ -58,7 +99,6 @@ def read_game(
         raise InputError("--zero-sum takes one matrix, but two files were given.")
     if B is not None and os.fspath(path) == os.fspath(B) == "-":
         raise InputError("Standard input can hold only one of the two matrices.")
-    reading = Reading(zero_sum or B is not None, encoding, decimal, delimiter, names, sheet)
     source = read_source(path)
     if B is not None:
         return paired(_one_matrix(source, reading), _one_matrix(read_source(B), reading))
@@ -70,20 +110,20 @@ def read_game(
             "it holds one matrix, and a game needs two. "
             "Name a second file with the column player's payoffs, or add --zero-sum"
         )
-    game = content if isinstance(content, Game) else paired(*content)
-    if zero_sum and not is_zero_sum(game):
+    game = paired(*content) if isinstance(content, list) else content
+    if zero_sum and not (game.is_zero_sum if isinstance(game, GameTree) else is_zero_sum(game)):
         raise source.error("it holds payoffs for both players that do not cancel. Drop --zero-sum")
     return game
 
 
 def _one_matrix(source: Source, reading: Reading) -> Payoffs:
     content = _content(source, reading)
-    if isinstance(content, Game) or len(content) > 1:
+    if not isinstance(content, list) or len(content) > 1:
         raise source.error("it holds a whole game, so name no other file beside it")
     return content[0]
 
 
-def _content(source: Source, reading: Reading) -> Game | list[Payoffs]:
+def _content(source: Source, reading: Reading) -> Game | GameTree | list[Payoffs]:
     if source.data.startswith(_OLD_EXCEL_MARK):
         raise source.error("this is an old or a locked Excel file. Save it as plain .xlsx or .csv")
     if source.data.startswith((ZIP_MARK, NPY_MARK)):

@@ -1,106 +1,89 @@
 """Gambit's extensive form. The nodes stand in preorder, so the tree is read in one pass."""
 
 import logging
-from fractions import Fraction
 
 from parbb.formats.games.chances import unrounded
 from parbb.formats.games.gambit import Tokens
-from parbb.games.convert import described
-from parbb.games.extensive.strategic_form import Moves, Position, reduced_game
-from parbb.games.game import Game
-from parbb.numbers import MAX_DIGITS, Exact, number_text, quoted
+from parbb.games.extensive.nodes import CHANCE, ENDING, InformationSet, Nodes, Pair
+from parbb.games.extensive.tree import GameTree
+from parbb.numbers import Exact, number_text, quoted
 
 _log = logging.getLogger(__name__)
-_MOST_BITS = MAX_DIGITS * 10 // 3
-_CHANCE = 0
 
 
-def read_efg(tokens: Tokens, origin: str) -> Game:
-    """The game's reduced strategic form."""
+def read_efg(tokens: Tokens, origin: str) -> GameTree:
     title, players = tokens.header()
     tokens.string()
-    tree = _Tree(tokens)
-    pending = [Position()]
-    while pending:
-        pending.extend(reversed(tree.read_node(pending.pop())))
+    reader = _Reader(tokens, origin)
+    while reader.nodes.missing:
+        reader.read_node()
     if tokens.next:
         raise tokens.error("the tree is complete, but the file goes on")
-    if tree.rounding:
-        _log.warning("%s", tree.rounding)
-    if not all(moves.recalls_perfectly() for moves in tree.moves):
-        message = "%s lacks perfect recall, so a mixed strategy may match no behaviour strategy."
-        _log.warning(message, origin)
-    return described(reduced_game(tree.moves, tree.payoffs, origin), players, title)
+    if reader.rounding:
+        _log.warning("%s", reader.rounding)
+    return GameTree(reader.nodes, players=players, title=title)
 
 
-class _Tree:
+class _Reader:
     """What the nodes read so far have shown. A repeated set or outcome may omit its details."""
 
-    def __init__(self, tokens: Tokens) -> None:
-        self.moves = Moves(), Moves()
-        self.payoffs: dict[tuple[int, int], tuple[Exact, Exact]] = {}
-        """By both players' own histories, each outcome weighted by its chance."""
+    def __init__(self, tokens: Tokens, origin: str) -> None:
+        self.nodes = Nodes(origin)
         self.rounding = ""
         """What to tell the user about the first chances that missed 1 by rounding."""
         self._tokens = tokens
-        self._sets: dict[tuple[int, int], tuple[list[str], list[Exact]]] = {}
-        self._outcomes: dict[int, tuple[Exact, Exact]] = {0: (0, 0)}
+        self._sets: tuple[dict[int, int], ...] = {}, {}, {}
+        """For each player, from a set's number in the file to its position in `nodes.sets`."""
+        self._outcomes: dict[int, Pair | None] = {0: None}
+        self._outcome_names: dict[int, str] = {}
+        self._shared: dict[tuple[str, ...], tuple[str, ...]] = {}
 
-    def read_node(self, at: Position) -> list[Position]:
-        """Read the node at this position, and return its children's positions."""
+    def read_node(self) -> None:
         tokens = self._tokens
         if tokens.next not in ("c", "p", "t"):
             raise tokens.unexpected("a node (c, p or t)")
         kind = tokens.take()
-        tokens.string()
-        children = [] if kind == "t" else self._chance(at) if kind == "c" else self._decision(at)
-        self._add_outcome(at)
-        return children
+        name = tokens.string() or ""
+        if kind == "p" and tokens.next not in ("1", "2"):
+            raise tokens.unexpected("player 1 or 2")
+        position = ENDING
+        if kind != "t":
+            position = self._information_set(CHANCE if kind == "c" else int(tokens.take()) - 1)
+        outcome = self._outcome()
+        self.nodes.add(position, self._outcomes[outcome], self._outcome_names.get(outcome, name))
 
-    def _chance(self, at: Position) -> list[Position]:
-        _, _, chances = self._information_set(_CHANCE)
-        return [Position(at.histories, self._bounded(at.chance * chance)) for chance in chances]
-
-    def _decision(self, at: Position) -> list[Position]:
-        if self._tokens.next not in ("1", "2"):
-            raise self._tokens.unexpected("player 1 or 2")
-        player = int(self._tokens.take())
-        number, actions, _ = self._information_set(player)
-        first, second = at.histories
-        own = self.moves[player - 1].extend(at.histories[player - 1], number, actions)
-        return [Position((h, second) if player == 1 else (first, h), at.chance) for h in own]
-
-    def _information_set(self, player: int) -> tuple[int, list[str], list[Exact]]:
-        tokens = self._tokens
+    def _information_set(self, player: int) -> int:
+        tokens, sets = self._tokens, self.nodes.sets
         number = tokens.whole("the number of an information set")
-        tokens.string()
-        known = self._sets.get((player, number))
-        if known is None or tokens.next == "{":
+        name = tokens.string()
+        position = self._sets[player].setdefault(number, len(sets))
+        if position == len(sets):
+            sets.append(InformationSet(player, name or "", *self._actions(player)))
+        elif tokens.next == "{":
             actions, chances = self._actions(player)
-            known = self._sets.setdefault((player, number), (actions, chances))
-            if (len(actions), chances) != (len(known[0]), known[1]):
+            if (len(actions), chances) != (len(sets[position].actions), sets[position].chances):
                 raise tokens.error(f"information set {number} had other actions further up")
-        return number, *known
+        return position
 
-    def _actions(self, player: int) -> tuple[list[str], list[Exact]]:
+    def _actions(self, player: int) -> tuple[tuple[str, ...], tuple[Exact, ...]]:
         tokens, actions, chances = self._tokens, list[str](), list[Exact]()
         tokens.expect("{", "before the actions")
         total: Exact = 0
         texts = []
         while (action := tokens.string()) is not None:
             actions.append(action or str(len(actions) + 1))
-            if player == _CHANCE:
+            if player == CHANCE:
                 texts.append(tokens.next)
                 chances.append(tokens.number("a probability"))
                 if chances[-1] < 0:
                     raise tokens.error(f"{quoted(action)} has a negative probability")
-                total = self._bounded(total + chances[-1])
+                total = self.nodes.bounded(total + chances[-1])
         if not actions:
             raise tokens.unexpected("an action")
-        if player == _CHANCE and total != 1:
+        if player == CHANCE and total != 1:
             chances = self._unrounded(texts, chances, total)
         tokens.expect("}", "after the actions")
-        return actions, chances
+        return self._shared.setdefault(tuple(actions), tuple(actions)), tuple(chances)
 
     def _unrounded(self, texts: list[str], chances: list[Exact], total: Exact) -> list[Exact]:
         meant = unrounded(texts, chances)
@@ -115,25 +98,15 @@ class _Tree:
             )
         return meant
 
-    def _add_outcome(self, at: Position) -> None:
+    def _outcome(self) -> int:
         tokens = self._tokens
         number = tokens.whole("the number of an outcome")
-        tokens.string()
+        if name := tokens.string():
+            self._outcome_names.setdefault(number, name)
         if tokens.accept("{"):
             pair = tokens.payoffs()
-            if self._outcomes.setdefault(number, pair) != pair:
+            if (self._outcomes.setdefault(number, pair) or (0, 0)) != pair:
                 raise tokens.error(f"outcome {number} already has other payoffs")
         if number not in self._outcomes:
             raise tokens.error(f"outcome {number} has no payoffs")
-        if number:
-            earlier = self.payoffs.get(at.histories, (0, 0))
-            first, second = (
-                self._bounded(so_far + at.chance * payoff)
-                for so_far, payoff in zip(earlier, self._outcomes[number], strict=True)
-            )
-            self.payoffs[at.histories] = first, second
-
-    def _bounded(self, value: Exact) -> Exact:
-        if isinstance(value, Fraction) and value.denominator.bit_length() > _MOST_BITS:
-            raise self._tokens.error(f"the chances need more than {MAX_DIGITS:,} digits, the limit")
-        return value
+        return number

@@ -1,7 +1,6 @@
 """The exact side of the search for a best equilibrium."""
 
 import math
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,16 +8,12 @@ import numpy as np
 
 from parbb.games.best.relaxation import BEST_REPLY, UNPLAYED
 from parbb.polyhedra.exact.dictionary import (
-    blocking_row,
     duplicate,
-    pivot,
     retire,
     slack,
     whole_polytope,
 )
 from parbb.polyhedra.exact.face import OBJECTIVE, fix, optimise
-
-_PIVOTS_A_STRATEGY = 6
 
 
 class Summit(NamedTuple):
@@ -59,24 +54,3 @@ class Mixes:
         payoff = (Fraction(face.divisor[0], sum(weights)) - 1) / self._unit + self._least
         common = math.gcd(*weights)
         return Summit([w // common for w in weights], np.array([not s for s in slacks]), payoff)
-
-
-def lemke_howson(of_rows: Mixes, of_columns: Mixes) -> Iterator[np.ndarray]:
-    """The marks of a few equilibria, for an early incumbent. Paths that run long are given up."""
-    m, n = of_columns.matrix.shape
-    pivots = iter(range(_PIVOTS_A_STRATEGY * (m + n)))
-    for dropped in range(m + n):
-        faces = duplicate(of_rows.whole), duplicate(of_columns.whole)
-        side, label = int(dropped >= m), dropped
-        for _ in pivots:
-            face = faces[side]
-            column = -face.place[label]
-            row = blocking_row(face, column)
-            side, label = 1 - side, face.rows[row]
-            pivot(face, row, column)
-            if label == dropped:
-                in_basis = np.concatenate([faces[0].place[:m], faces[1].place[m:]]) > 0
-                yield np.where(in_basis, BEST_REPLY, UNPLAYED)
-                break
-        else:
-            return

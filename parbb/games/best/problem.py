@@ -14,11 +14,12 @@ from typing import Any, Self, Unpack, get_args
 import numpy as np
 
 from parbb.errors import InputError
-from parbb.games.best.faces import Mixes, Summit, lemke_howson
+from parbb.games.best.faces import Mixes, Summit
 from parbb.games.best.relaxation import BEST_REPLY, OPEN, UNPLAYED, Relaxation, Relaxed
 from parbb.games.best.result import BestEquilibrium, Criterion
 from parbb.games.convert import as_game
 from parbb.games.game import Game
+from parbb.games.one.paths import path_ends, shapley_index
 from parbb.games.results.blocks import Vertex
 from parbb.games.results.equilibrium import Equilibrium, Mix
 from parbb.numbers import number_text
@@ -35,6 +36,7 @@ _Pair = tuple[tuple[bytes, str], tuple[bytes, str]]
 
 _WEIGHTS = {"welfare": (1, 1), "row": (1, 0), "column": (0, 1)}
 _NEARLY_ZERO = 1e-9
+_PIVOTS_A_STRATEGY, _PIVOTS_FOR_THE_FIRST = 6, 30
 
 
 def best_equilibrium(
@@ -126,7 +128,7 @@ class BestProblem(Family[_State, _Pair, BestEquilibrium]):
         violations = relaxed.probabilities * relaxed.regrets * (marks == OPEN)
         if violations.max() > _NEARLY_ZERO:
             if not marks.any():
-                for guess in lemke_howson(*self._mixes):
+                for guess in self._pivoted():
                     yield from self._best_with(guess)
             yield from _children(marks, int(violations.argmax()), bound, relaxed)
             return
@@ -147,6 +149,19 @@ class BestProblem(Family[_State, _Pair, BestEquilibrium]):
     def _mixes(self) -> tuple[Mixes, Mixes]:
         rows, columns = self._rows, self._columns
         return Mixes(self._B.T, rows, columns), Mixes(self._A, columns, rows)
+
+    def _pivoted(self) -> Iterator[np.ndarray]:
+        """The marks of a few equilibria, for an early incumbent."""
+        A, B = self._mixes[1].matrix, self._mixes[0].matrix.T
+        seen: set[bytes] = set()
+        for pivots, weights in enumerate(path_ends(A, B)):
+            if pivots > sum(A.shape) * (_PIVOTS_A_STRATEGY if seen else _PIVOTS_FOR_THE_FIRST):
+                return
+            if weights:
+                marks = np.where(np.concatenate(weights) > 0, BEST_REPLY, UNPLAYED)
+                if marks.tobytes() not in seen:
+                    seen.add(marks.tobytes())
+                    yield marks
 
     def _best_cell(self, marks: np.ndarray) -> Fraction | None:
         """An exact bound, which settles most ties. None if a player has nothing left to play."""
@@ -198,14 +213,11 @@ class BestProblem(Family[_State, _Pair, BestEquilibrium]):
 
     def _index(self, pair: _Pair, row: Mix, column: Mix) -> int | None:
         """Shapley's index, for an equilibrium with no more labels than it needs."""
-        from flint import fmpz_mat
-
         if sum(int.from_bytes(labels).bit_count() for labels, _ in pair) > sum(self.game.shape):
             return None
         played = np.ix_(row.support, column.support)
         B, A = self._mixes[0].matrix.T[played], self._mixes[1].matrix[played]
-        positive = fmpz_mat(A.tolist()).det() * fmpz_mat(B.tolist()).det() > 0
-        return 1 if positive == (len(A) % 2 == 1) else -1
+        return shapley_index(A, B)
 
 
 def _children(

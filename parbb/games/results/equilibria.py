@@ -26,6 +26,8 @@ class Equilibria(Outcome, Sequence[Equilibrium]):
     Unless the result is `complete` there may be others, which may also join its components.
     """
 
+    wanted = "all"
+
     def __init__(self, game: Game, search: Result[Block]) -> None:
         super().__init__(search)
         self.game = game
@@ -109,6 +111,9 @@ class Equilibria(Outcome, Sequence[Equilibrium]):
     def _summary(self) -> str:
         m, n = self.game.shape
         noun = "equilibrium" if len(self) == 1 else "equilibria"
+        if self.wanted == "one" and len(self):
+            return f"One equilibrium of a {m}x{n} game"
+        noun = f"perfect {noun}" if self.wanted == "perfect" else noun
         verdict = "complete" if self.complete else f"partial ({self.status})"
         return f"{len(self):,} extreme {noun} of a {m}x{n} game: {verdict}"
 

@@ -26,6 +26,7 @@ class BaseGameProblem(Family[Any, Block, Equilibria]):
     """What every method of listing equilibria shares: the game, and the form of the results."""
 
     goal = "enumerate"
+    concludes_as = Equilibria
 
     def __init__(self, game: Game) -> None:
         self.game = game
@@ -51,7 +52,11 @@ class BaseGameProblem(Family[Any, Block, Equilibria]):
             yield from (Equilibrium(row, column, solution.sign or None) for column in columns)
 
     def conclude(self, result: Result[Block]) -> Equilibria:
-        return Equilibria(self.game, result)
+        if not result.complete and not result.solutions:
+            from parbb.games.one.problem import with_one_to_show
+
+            result = with_one_to_show(result, self.polytopes)
+        return self.concludes_as(self.game, result)
 
     def to_columns(self, solutions: Sequence[Block]) -> Mapping[str, Any]:
         return blocks.to_columns(solutions)

@@ -1,0 +1,1 @@
+"""A tree's equilibria, in the tree's own words."""
