@@ -1,14 +1,13 @@
 """A program written against a release keeps working. Add to these lists; never take away."""
 
 import inspect
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import parbb
+from docs.make_reference import PAGE, page
 from parbb.search.options import SearchOptions
 
 PARAMETERS = {
@@ -51,6 +50,21 @@ PARAMETERS = {
     ),
     "traffic_equilibrium": "network gap method costs penalty iteration_limit time_limit progress",
 }
+PARAMETERS |= dict.fromkeys(
+    [
+        "BestEquilibrium",
+        "EquilibriumSearch",
+        "LPSolution",
+        "LcpSolutions",
+        "ModelResult",
+        "NcpResult",
+        "Piece",
+        "Snapshot",
+        "Solutions",
+        "TrafficResult",
+        "ViResult",
+    ]
+)
 
 
 def test_the_public_names_are_these():
@@ -60,7 +74,7 @@ def test_the_public_names_are_these():
 @pytest.mark.parametrize("name", PARAMETERS)
 def test_each_is_documented_and_keeps_its_parameters(name):
     thing = getattr(parbb, name)
-    assert inspect.getdoc(thing)
+    assert thing.__doc__ and not thing.__doc__.startswith(f"{name}(")  # as dataclasses make up
     if PARAMETERS[name] is not None:
         assert " ".join(inspect.signature(thing).parameters) == PARAMETERS[name]
 
@@ -79,7 +93,5 @@ def test_the_search_options_are_these():
     )
 
 
-@pytest.mark.parametrize("name", parbb.__all__)
-def test_each_is_in_the_manual(name):
-    pages = (Path(__file__).parents[1] / "docs").glob("*.md")
-    assert any(re.search(rf"(`|parbb\.){name}\b", page.read_text("utf-8")) for page in pages)
+def test_the_reference_is_current():
+    assert PAGE.read_text("utf-8") == page(), "Run python -m docs.make_reference"

@@ -52,22 +52,33 @@ class Snapshot:
     """A checkpoint's last complete save."""
 
     kind: str
+    """Such as "nash" or "model", or the name of a class of one's own."""
     description: str
+    """The problem, in words."""
     goal: Goal
+    """As in `Problem`."""
     status: Status
     """How the last run ended. One that was killed, or is still going, reads as interrupted."""
     saved_at: datetime
+    """In UTC."""
     seconds: float
     """The total, over all resumes."""
     nodes: int
+    """Evaluated, over all resumes."""
     open_nodes: int
+    """Still to search."""
     fraction: float
     """The closed share of the tree's weight."""
     objective: float | None
+    """The best solution's, or None."""
     bound: float | None
+    """No solution is better than this."""
     solution_count: int
+    """All that are saved, which may be a few more than a `solution_limit` let the run return."""
     counts: dict[str, int]
+    """The problem's own statistics."""
     note: Any
+    """The run's `checkpoint_note`."""
     _saved: Saved = field(compare=False)
     _problem: Problem[Any, Any] | None = field(compare=False)
 

@@ -26,8 +26,8 @@ class Announcer:
         held = ledger.announced < ledger.solution_count
         if held and not ledger.optimises:
             solutions = ledger.solutions()
-            row, self._offset = solutions.locate(ledger.announced)
-            self.waiting += solutions.found(row)
+            row, self._offset = solutions._locate(ledger.announced)
+            self.waiting += solutions._found(row)
         elif held:
             if ledger.incumbents.cutoffs.keep == 1:  # the last improvement supersedes the others
                 self.waiting += ledger.incumbents.found

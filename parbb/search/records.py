@@ -45,12 +45,15 @@ class Budget:
     """How much one call of `explore` may do. It always evaluates at least one node."""
 
     nodes: int
+    """The most to evaluate."""
     seconds: float
+    """When to stop, counted from the call."""
     cutoff: float
     """A node whose bound is no better than this may be dropped. The gaps are included."""
     incumbent: float
     """The objective that a solution must beat to be worth reporting."""
     order: Order
+    """One of "depth", "best" and "plunge"."""
     cutoff_after: Callable[[float], float]
     """The cutoff that holds once a solution with the given objective has been reported."""
     keep: int = 1
@@ -64,9 +67,11 @@ class Report(Generic[State, Solution]):
     """All that came of one call of `explore`."""
 
     found: list[Found[Solution]] = field(default_factory=list)
+    """The solutions."""
     open: list[Node[State]] = field(default_factory=list)
     """The nodes not reached, with their true shares. Depth first takes the last one next."""
     nodes: int = 0
+    """How many were evaluated."""
     dropped_bound: float | None = None
     """The best bound among nodes that the cutoff dropped: the proved bound is no better."""
     counts: dict[str, int] = field(default_factory=dict)

@@ -115,7 +115,7 @@ class _Run:
         """Solutions from earlier runs, then new ones. Signals act as usual between them."""
         self._iterates = True
         ledger, announcer = self._ledger, self._announcer
-        earlier = chain.from_iterable(map(announcer.presented, ledger.solutions().found()))
+        earlier = chain.from_iterable(map(announcer.presented, ledger.solutions()._found()))
         yield from islice(earlier, ledger.announced if announcer.waiting else None)
         while self._stopped is None:
             self.advance()
@@ -144,7 +144,7 @@ class _Run:
         ledger, status = self._ledger, self._stopped or "interrupted"
         solutions = ledger.solutions()
         if self._announcer.holds_back:
-            solutions, status = solutions.first(ledger.announced), "solution_limit"
+            solutions, status = solutions._first(ledger.announced), "solution_limit"
         self._history.note(self._seconds, notable=True)
         last = self._history.moments[-1]
         self._call(self._settings.progress, last)

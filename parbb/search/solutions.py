@@ -72,7 +72,7 @@ class Solutions(Sequence[Solution]):
 
     def batches(self, size: int = _BATCH) -> Iterator[list[Solution]]:
         """Every solution in order, in lists of at most `size`."""
-        found = self.found()
+        found = self._found()
         while batch := list(islice(found, size)):
             yield [each.solution for each in batch]
 
@@ -101,22 +101,22 @@ class Solutions(Sequence[Solution]):
             )
         return _layout().joined(self._tables)
 
-    def found(self, start: int = 0) -> Iterator[Found[Solution]]:
+    def _found(self, start: int = 0) -> Iterator[Found[Solution]]:
         """The solutions from this position on, with their objectives and counts."""
         for table, first in zip(self._tables, self._starts, strict=False):
             for row in range(max(0, start - first), table.num_rows, _BATCH):
                 yield from _layout().from_table(self._problem, table.slice(row, _BATCH))
         yield from self._recent[max(0, start - self._starts[-1]) :]
 
-    def locate(self, number: int) -> tuple[int, int]:
+    def _locate(self, number: int) -> tuple[int, int]:
         """The group that holds solution `number` of the `total`, and its position there."""
         starts = list(accumulate(self._counts(), initial=0))
         row = bisect_right(starts, number) - 1
         return row, number - starts[row]
 
-    def first(self, total: int) -> "Solutions[Solution]":
+    def _first(self, total: int) -> "Solutions[Solution]":
         """The groups that hold the first `total` solutions."""
-        length = self.locate(total - 1)[0] + 1
+        length = self._locate(total - 1)[0] + 1
         tables = [
             table.slice(0, length - start)
             for table, start in zip(self._tables, self._starts, strict=False)

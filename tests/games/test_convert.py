@@ -1,12 +1,13 @@
 from decimal import Decimal
 from fractions import Fraction
-from types import SimpleNamespace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
 
+import parbb
 from parbb import InputError
 from parbb.games.convert import as_game
 
@@ -60,15 +61,12 @@ def test_a_quantecon_game():
         as_game(theory.NormalFormGame((2, 2, 2)))
 
 
-def test_a_game_shaped_like_pygambits():
-    def player(label, names):
-        return SimpleNamespace(label=label, strategies=[SimpleNamespace(label=n) for n in names])
-
-    players, arrays = [player("I", "TB"), player("II", "LMR")], [np.array(A), np.array(B)]
-    game = as_game(SimpleNamespace(players=players, title="t", to_arrays=lambda: arrays))
-    assert (game.A, game.B, game.players, game.row_names) == (A, B, ("I", "II"), ("T", "B"))
-    labelled = {"players": ["I", "II"], "get_strategies": {"I": "TB", "II": "LMR"}.get}
-    assert as_game(SimpleNamespace(**labelled, title="t", to_arrays=lambda: arrays)) == game
+def test_a_pygambit_game():
+    gambit = pytest.importorskip("pygambit")
+    path = Path(__file__).parents[2] / "examples/games/price_war.nfg"
+    assert as_game(gambit.read_nfg(str(path))) == parbb.read_game(path)
+    game = as_game(gambit.Game.from_arrays(np.array(A), np.array(B), title="t"))
+    assert (game.A, game.B, game.title) == (A, B, "t")
 
 
 @pytest.mark.parametrize(

@@ -240,7 +240,7 @@ def _restored(saved: Saved, problem: Problem[Any, Any], settings: CheckedOptions
             ledger.accept(from_table(problem, table, manifest.layout))
     else:
         ledger.tables = saved.solution_tables(problem)
-        for found in ledger.solutions().found() if ledger.keys is not None else ():
+        for found in ledger.solutions()._found() if ledger.keys is not None else ():
             ledger.is_new(found)
     if manifest.dropped_bound is not None:
         ledger.dropped_key = ledger.sign * manifest.dropped_bound
