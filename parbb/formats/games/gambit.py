@@ -1,6 +1,7 @@
 """The words of Gambit's files, and the header that .nfg and .efg share."""
 
 import re
+from collections.abc import Callable
 
 from parbb.errors import InputError
 from parbb.formats.games.numerals import Numerals
@@ -31,6 +32,18 @@ class Tokens:
         if self.next == '"':
             raise self.error("this quotation mark is never closed")
         return taken
+
+    def take_matches(
+        self, pattern: re.Pattern[str], wants: Callable[[re.Match[str]], bool]
+    ) -> None:
+        """Pass over whole phrases, for as long as the next one matches and is wanted."""
+        position = self._position
+        while self.next and (match := pattern.match(self._text, position)) and wants(match):
+            position = match.end()
+        if position != self._position:
+            self._matches = _TOKEN.finditer(self._text, position)
+            self._position = position - 1
+            self.take()
 
     def accept(self, token: str) -> bool:
         """Take the next token if it is this one."""

@@ -1,10 +1,13 @@
 import itertools
 import random
+import re
 from fractions import Fraction
 
 import pytest
 
-from parbb import InputError, read_game
+from benchmarks.structured import trees
+from parbb import InputError, read_game, read_tree
+from parbb.formats.games import efg
 from tests.formats.fuzzing import fuzz
 
 HEADER = 'EFG 2 R "Cards" { "Ann" "Bob" }\n'
@@ -158,3 +161,22 @@ def test_one_move_among_very_many_is_within_the_limit(tmp_path):
     path = tmp_path / "wide.efg"
     path.write_text(f'EFG 2 R "" {{ "I" "II" }}\np "" 1 1 "" {{ {actions} }} 0\n{ends}')
     assert tuple((k,) for k in range(count)) == read_game(path).A
+
+
+def test_whole_nodes_are_read_as_their_words_are(tmp_path, monkeypatch):
+    def reading(path):
+        try:
+            return read_tree(path).definition()
+        except InputError as error:
+            return str(error)
+
+    draw, words = random.Random(0), trees.text(trees.tree("signalling", 2, 2, 2, 1), "").split(" ")
+    paths = [tmp_path / f"{k}.efg" for k in range(150)]
+    for path in paths:
+        changed = words[:]
+        changed[draw.randrange(8, len(words))] = draw.choice(("0", "1", "2", "-3", '""', '"x"', ""))
+        path.write_text(" ".join(changed))
+    quick = list(map(reading, paths))
+    monkeypatch.setattr(efg, "_PLAIN_NODE", re.compile("(?!)"))
+    assert quick == list(map(reading, paths))
+    assert {type(each) for each in quick} == {dict, str}
