@@ -16,6 +16,7 @@ from parbb.games.results.equilibria import Equilibria
 from parbb.games.tree.problem import GameProblem
 from parbb.polyhedra.exact.dictionary import whole_polytope
 from parbb.polyhedra.exact.face import fix, tighten
+from parbb.polyhedra.marks import TIGHT
 from parbb.search.problem import Budget, Found, Node, Report
 
 _MOST_COMPARISONS = 2 * 10**9
@@ -82,8 +83,8 @@ class PerfectProblem(GameProblem):
     kind = "nash-perfect"
     concludes_as = PerfectEquilibria
 
-    def __init__(self, game: Game) -> None:
-        super().__init__(game)
+    def __init__(self, game: Game, arithmetic: str | None = None) -> None:
+        super().__init__(game, arithmetic)
         self.slow_nodes = True  # one lease may need thousands of LPs
 
     def __str__(self) -> str:
@@ -93,6 +94,15 @@ class PerfectProblem(GameProblem):
     def _players(self) -> tuple[Admissibility, Admissibility]:
         A, B = whole_payoffs(self.polytopes)
         return Admissibility(A), Admissibility(B.T)
+
+    def narrowed_root(self) -> np.ndarray:
+        """No perfect equilibrium uses a dominated strategy. Those that are left keep their rivals,
+        so the corners are still those of the whole game."""
+        marks, polytopes = super().narrowed_root(), self.polytopes
+        players = self._players[:: -1 if polytopes.swapped else 1]
+        for own, polytope, player in zip(marks, (polytopes.p, polytopes.q), players, strict=True):
+            own[np.array(polytope.columns)[player.dominated]] |= TIGHT
+        return marks
 
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Block]:
         report = super().explore(nodes, budget)

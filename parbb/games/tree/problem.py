@@ -5,6 +5,8 @@ from dataclasses import fields
 from functools import cached_property, partial
 from typing import Any, Self
 
+import numpy as np
+
 from parbb.enumeration.tree import LabelTree
 from parbb.games.game import Game
 from parbb.games.polytopes import Polytopes, polytopes_of
@@ -98,7 +100,9 @@ class GameProblem(BaseGameProblem):
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Block]:
         first = nodes[0]
         if not any(first.state) and self.tree.arithmetic_for(first.state) == "floating":
-            marks = optimal_faces(self.polytopes)
-            marks = undominated_root(self.polytopes) if marks is None else marks
-            nodes = [Node(marks.tobytes(), None, first.weight), *nodes[1:]]
+            nodes = [Node(self.narrowed_root().tobytes(), None, first.weight), *nodes[1:]]
         return self.tree.explore(nodes, budget)
+
+    def narrowed_root(self) -> np.ndarray:
+        marks = optimal_faces(self.polytopes)
+        return undominated_root(self.polytopes) if marks is None else marks

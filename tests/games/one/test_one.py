@@ -8,8 +8,11 @@ from scipy.optimize import linprog
 
 import parbb
 from benchmarks.structured import games
+from parbb.games.convert import as_game
 from parbb.games.one import paths
+from parbb.games.one.perfection import PerfectProblem
 from parbb.polyhedra import complementary
+from parbb.search.run import run
 
 
 def small_games(count):
@@ -41,6 +44,14 @@ def test_perfect_equilibria_are_the_undominated_ones():
         ]
         result = parbb.equilibria(A, B, perfect=True)
         assert result.complete and list(result) == kept != []
+
+
+@pytest.mark.parametrize("family", ["first_price", "voting", "blotto", "bertrand"])
+def test_leaving_out_dominated_strategies_loses_no_perfect_equilibrium(family):
+    A, B = games.game(family, 4 if family == "blotto" else 8, 1)
+    for game in (as_game(A, B), as_game(A[:, :-1], B[:, :-1])):
+        whole, narrowed = (PerfectProblem(game, each) for each in ("interpreted", "floating"))
+        assert list(whole.conclude(run(whole))) == list(narrowed.conclude(run(narrowed))) != []
 
 
 def test_a_mixture_of_undominated_strategies_can_be_dominated():
