@@ -4,26 +4,27 @@ import getpass
 import hashlib
 import logging
 import os
-import re
+import pickle
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, serialize, types
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
 
-from parbb.errors import ParbbError
+from parbb.jit.sources import digest_behind
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _log = logging.getLogger(__name__)
-_PACKAGE = Path(__file__).parents[1]
-_OWN_IMPORT = re.compile(r"^from parbb\.([\w.]+) import (\w*)", re.MULTILINE)
-_BEHIND_EVERY_KERNEL = [Path(__file__), _PACKAGE / "polyhedra" / "exact" / "words.py"]
-"""These shape machine code without being imported by the function that is compiled."""
+_FORMAT = 1
+"""Raise it when a change in this file alters machine code or how it is stored."""
 
 # Enough freedom to vectorise sums. NaN and infinity keep their meaning.
 _REORDERING = {"contract", "reassoc", "nsz", "arcp"}
@@ -41,64 +42,77 @@ def kernel(
     An `inner` kernel can be called only by other kernels, and compiles faster for it.
     """
 
+    options = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": False if strict else set(_REORDERING),
+        "forceinline": inline,
+        "no_cfunc_wrapper": True,
+        "no_cpython_wrapper": inner,
+        "_nrt": allocates,
+    }
+
     def compile_lazily(function: Function) -> Function:
-        folder = _cache_folder(Path(function.__code__.co_filename))
-        settings: Any = numba.config
-        users_folder, settings.CACHE_DIR = settings.CACHE_DIR, str(folder or "")
-        try:
-            compiler = numba.njit(
-                cache=folder is not None,
-                nogil=True,
-                error_model="numpy",
-                fastmath=False if strict else _REORDERING,
-                forceinline=inline,
-                no_cfunc_wrapper=True,
-                no_cpython_wrapper=inner,
-                _nrt=allocates,
-            )
-            return cast(Function, compiler(function))
-        finally:
-            settings.CACHE_DIR = users_folder
+        compiled = numba.njit(**options)(function)
+        if function.__closure__ is None:  # what a closure holds is not in its source
+            compiled._cache = _KernelCache(function, (strict, inline, allocates, inner))
+        return cast(Function, compiled)
 
     return compile_lazily
 
 
-@cache
-def _cache_folder(source: Path) -> Path | None:
-    """A folder named after all the code that `source` can call.
+class _KernelCache(NullCache):
+    """One checksummed file for each kernel and signature. Any fault is a miss.
 
-    numba alone would keep using a cached caller after its callee changed in another file.
+    numba's own cache would keep a caller after its callee changed in another file.
     """
-    root = _cache_root()
-    if root is None:
+
+    def __init__(self, function: Callable[..., Any], options: tuple[bool, ...]) -> None:
+        code = function.__code__
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        self._key = (digest_behind(Path(code.co_filename)), code.co_firstlineno, options)
+
+    def _path(self, signature: Any, context: Any) -> Path:
+        root = _cache_root()
+        if root is None:
+            raise FileNotFoundError
+        arguments = [_described(kind) for kind in getattr(signature, "args", signature)]
+        settings = [getattr(numba.config, name, None) for name in ("OPT", "BOUNDSCHECK")]
+        machine = (sys.version_info[:2], numba.__version__, context.codegen().magic_tuple())
+        key = repr((_FORMAT, self._name, self._key, arguments, settings, machine))
+        return root / "kernels" / hashlib.sha256(key.encode()).hexdigest()[:32]
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        try:
+            content = self._path(signature, context).read_bytes()
+            if hashlib.sha256(content[32:]).digest() == content[:32]:
+                return CompileResult._rebuild(context, *pickle.loads(content[32:]))
+        except Exception as error:
+            _log.debug("%s is not in the cache: %r", self._name, error)
         return None
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(_reachable_sources(source)):
-        digest.update(path.read_bytes())
-    return root / digest.hexdigest()[:16]
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if result.library.has_dynamic_globals:
+            return
+        content = serialize.dumps(result._reduce())
+        with suppress(OSError):
+            path = self._path(signature, result.target_context)
+            path.parent.mkdir(exist_ok=True)
+            draft = path.with_suffix(f".{os.urandom(6).hex()}")
+            try:
+                draft.write_bytes(hashlib.sha256(content).digest() + content)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
 
 
-def _reachable_sources(source: Path) -> set[Path]:
-    seen: set[Path] = set()
-    waiting = [source, *_BEHIND_EVERY_KERNEL]
-    while waiting:
-        path = waiting.pop()
-        if path not in seen:
-            seen.add(path)
-            for module, name in _OWN_IMPORT.findall(_source_text(path)):
-                stem = _PACKAGE.joinpath(*module.split("."))
-                waiting.append((stem / name if stem.is_dir() else stem).with_suffix(".py"))
-    return seen
-
-
-def _source_text(path: Path) -> str:
-    try:
-        return path.read_text(encoding="utf-8")
-    except OSError as error:
-        raise ParbbError(
-            f"{path}: the source behind a kernel cannot be read ({error.strerror}), so cached "
-            "machine code might be stale. Install parbb again, with its .py files."
-        ) from None
+def _described(kind: Any) -> Any:
+    """numba's name for a named tuple leaves out its module and its fields."""
+    if not isinstance(kind, types.BaseTuple):
+        return str(kind)
+    module = getattr(kind, "instance_class", tuple).__module__
+    return str(kind), module, getattr(kind, "fields", ()), [_described(part) for part in kind]
 
 
 @cache

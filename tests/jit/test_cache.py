@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import parbb
-from parbb.jit import cache
+from parbb.jit import sources
 
 PACKAGE = Path(parbb.__file__).parent
 KERNEL = """
@@ -21,15 +21,15 @@ print(double(21))
 
 
 def test_a_cache_is_keyed_on_all_the_code_behind_a_kernel():
-    sources = cache._reachable_sources(PACKAGE / "enumeration" / "exact_tree.py")
-    behind = ["jit/cache.py", "enumeration/nodes.py", "polyhedra/exact/words.py"]
-    assert {PACKAGE / name for name in behind} <= sources
+    found = sources.sources_behind(PACKAGE / "enumeration" / "exact_tree.py")
+    behind = ["jit/vectors.py", "enumeration/nodes.py", "polyhedra/exact/words.py"]
+    assert {PACKAGE / name for name in behind} <= found
 
 
 def test_a_missing_source_is_an_error(tmp_path):
     (tmp_path / "caller.py").write_text("from parbb.moved.away import callee\n")
     with pytest.raises(parbb.ParbbError, match=r"away\.py: the source behind a kernel"):
-        cache._reachable_sources(tmp_path / "caller.py")
+        sources.sources_behind(tmp_path / "caller.py")
 
 
 def test_machine_code_is_kept_away_from_its_source(tmp_path):
@@ -38,5 +38,5 @@ def test_machine_code_is_kept_away_from_its_source(tmp_path):
     script.write_text(KERNEL)
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     assert subprocess.check_output([sys.executable, script], env=environment).strip() == b"42"
-    assert list((tmp_path / "cache").rglob("*.nbc"))
+    assert list((tmp_path / "cache").glob("parbb/kernels/*"))
     assert list(script.parent.iterdir()) == [script]
