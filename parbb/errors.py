@@ -10,3 +10,7 @@ class InputError(ParbbError, ValueError):
 
     The message names the file, the place, the cause and, where there is one, the way out.
     """
+
+
+class HaltedError(Exception):
+    """Ends work that nobody waits for: see `parbb.halting`. It never reaches a user."""
