@@ -47,7 +47,7 @@ class Site:
         """F + g'ᵀ u."""
         if not self.defined:
             return np.full(len(self.x), np.inf)
-        return self.fun + self.gradients.T @ multipliers
+        return self.fun + self.gradients.T @ multipliers if multipliers.any() else self.fun
 
     def augmented(self, multipliers: Vector, penalty: float) -> Vector:
         """H."""

@@ -25,14 +25,24 @@ class Bounds:
     def checked(cls, lower: Any, upper: Any, size: int) -> "Bounds":
         return cls(*float_bounds("", lower, upper, size))
 
-    def project(self, x: Vector) -> Vector:
+    @property
+    def is_free(self) -> np.ndarray:
+        return (self.lower == -np.inf) & (self.upper == np.inf)
+
+    def project(self, x: Vector | float) -> Vector:
         return np.clip(x, self.lower, self.upper)
 
+    def inside(self, x: Vector | float) -> Vector:
+        """x within the bounds, with each entry that lies on one moved a unit or halfway in."""
+        x, room = self.project(x), np.minimum(1.0, (self.upper - self.lower) / 2)
+        return x + room * (x == self.lower) - room * (x == self.upper)
+
+    def residuals(self, x: Vector, value: Vector) -> Vector:
+        """The natural residuals. As x - project(x - F) they would lose F beside a huge x."""
+        return np.abs(np.minimum(x - self.lower, np.maximum(x - self.upper, value)))
+
     def residual(self, x: Vector, value: Vector) -> float:
-        """The natural residual. As x - project(x - F) it would lose F beside a huge x."""
-        if not np.isfinite(value).all():
-            return np.inf
-        return largest(np.minimum(x - self.lower, np.maximum(x - self.upper, value)))
+        return largest(self.residuals(x, value)) if np.isfinite(value).all() else np.inf
 
     def equations(self, x: Vector, value: Vector) -> Vector:
         return _fischer(x - self.lower, self._capped(x, value))

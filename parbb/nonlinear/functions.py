@@ -8,6 +8,7 @@ from scipy import sparse
 
 from parbb.arrays.floats import finite, float_matrix, float_vector
 from parbb.errors import InputError
+from parbb.nonlinear.deadline import Deadline
 from parbb.nonlinear.matrices import Matrix, Vector
 
 # A dense Jacobian of this many entries takes 800 MB.
@@ -52,6 +53,8 @@ class Function:
         self._fun, self._jac, self._central = fun, jac, central
         self.args = args if isinstance(args, tuple) else (args,)
         self.evaluations, self.jacobians = 1, 0
+        self.deadline = Deadline(None)
+        """Once it has passed, any evaluation raises OutOfTime."""
 
         # An exception here is the user's to see: it tells a bug from the edge of the domain.
         first = float_vector(fun(start.copy(), *self.args), f"{self._name}(x0)", size)
@@ -71,6 +74,7 @@ class Function:
         return self._jac is not None and not callable(self._jac)
 
     def __call__(self, x: Vector) -> Vector:
+        self.deadline.check()
         self.evaluations += 1
         try:
             value = self._fun(x.copy(), *self.args)
@@ -79,6 +83,7 @@ class Function:
         return float_vector(value, f"{self._name}(x)", self.shape[0])
 
     def jacobian(self, x: Vector, value: Vector) -> Matrix:
+        self.deadline.check()
         self.jacobians += 1
         if self._jac is None:
             return tame(differences(self, x, value, central=self._central))

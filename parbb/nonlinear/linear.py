@@ -76,7 +76,7 @@ def search_tree(
         lower=-np.inf if lower is None else lower,
         upper=upper,
         solution_limit=1,
-        time_limit=monitor.seconds_left(),
+        time_limit=monitor.deadline.seconds_left(),
     )
     if found.pieces:
         return _adopt(monitor, np.array(list(map(nearest_float, found.pieces[0].point))))
@@ -90,11 +90,11 @@ def search_tree(
 
 def _adopt(monitor: Monitor[Point], x: Vector) -> Verdict:
     point = monitor.best.system.at(x)
-    monitor.offer(point)
+    monitor.offer(point.feasible)
     steps = _POLISHING_STEPS if point.merit < np.inf else 0
     for polished in islice(MONOTONE.iterates(point, monitor.solves), steps):
         if not monitor.solves(monitor.best):
-            monitor.offer(polished)
+            monitor.offer(polished.feasible)
     if monitor.solves(monitor.best):
         return Verdict("solved")
     return Verdict("stalled", "The tree found a solution, but in floating point it misses tol.")

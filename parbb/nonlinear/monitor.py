@@ -1,11 +1,11 @@
 """Follows a method's iterates: keeps the best, and decides when and why to stop."""
 
-import time
 from collections.abc import Callable, Collection, Iterable
 from numbers import Integral, Real
 from typing import Any, Generic, Protocol, TypeVar
 
 from parbb.errors import InputError
+from parbb.nonlinear.deadline import Deadline, OutOfTime
 from parbb.nonlinear.matrices import Vector
 
 
@@ -29,26 +29,21 @@ class Monitor(Generic[Iterate]):
         *,
         tol: float,
         maxiter: int,
-        time_limit: float | None,
+        deadline: Deadline,
         callback: Callback | None,
     ) -> None:
         require_positive(tol, "tol")
         _require_count(maxiter, "maxiter")
-        if time_limit is not None:
-            require_positive(time_limit, "time_limit")
         self.best = start
         self.iterations = 0
         self._least = start.residual
         self._tol = tol
         self._maxiter = maxiter
         self._callback = callback
-        self._deadline = None if time_limit is None else time.monotonic() + time_limit
+        self.deadline = deadline
 
     def solves(self, point: Iterate) -> bool:
         return point.residual <= self._tol
-
-    def seconds_left(self) -> float | None:
-        return None if self._deadline is None else max(0.0, self._deadline - time.monotonic())
 
     def offer(self, point: Iterate) -> float:
         """Keep the point if it is the best so far, and return its residual."""
@@ -61,7 +56,10 @@ class Monitor(Generic[Iterate]):
         """Draw points until there is a reason to stop, and return it as a status."""
         remaining = iter(points)
         while not (status := self._reason_to_stop()):
-            point = next(remaining, None)
+            try:
+                point = next(remaining, None)
+            except OutOfTime:
+                return "time_limit"
             if point is None:
                 return "stalled"
             self.iterations += 1
@@ -73,9 +71,15 @@ class Monitor(Generic[Iterate]):
     def _reason_to_stop(self) -> str | None:
         if self._least <= self._tol:
             return "solved"
-        if self.seconds_left() == 0:
+        if self.deadline.seconds_left() == 0:
             return "time_limit"
         return "iteration_limit" if self.iterations >= self._maxiter else None
+
+
+def deadline_after(time_limit: float | None) -> Deadline:
+    if time_limit is not None:
+        require_positive(time_limit, "time_limit")
+    return Deadline(time_limit)
 
 
 def _require_count(value: Any, name: str) -> None:

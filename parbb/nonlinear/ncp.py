@@ -1,6 +1,7 @@
 """One solution of a nonlinear, possibly mixed, complementarity problem."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from parbb.errors import InputError
 from parbb.nonlinear.box import Bounds
+from parbb.nonlinear.deadline import OutOfTime
 from parbb.nonlinear.functions import Function, as_start
+from parbb.nonlinear.interior import interior_iterates
 from parbb.nonlinear.linear import AffineMap, search_tree
 from parbb.nonlinear.matrices import Vector
-from parbb.nonlinear.monitor import Callback, Monitor, require_choice
+from parbb.nonlinear.monitor import Callback, Monitor, deadline_after, require_choice
 from parbb.nonlinear.newton import Newton, Point, System, Test
 from parbb.nonlinear.proximal import RULES, VARIANTS, proximal_iterates
 from parbb.nonlinear.result import NcpResult, explain
@@ -29,7 +32,7 @@ def solve_ncp(
     method: str = "auto",
     rule: str = "R1",
     tol: float = 1e-8,
-    maxiter: int = 1000,
+    maxiter: int = 1500,
     time_limit: float | None = None,
     callback: Callback | None = None,
 ) -> NcpResult:
@@ -40,12 +43,13 @@ def solve_ncp(
     Args:
         fun: F, called as `fun(x, *args)`. It may return NaN outside its domain.
             For F(x) = M x + q, pass the pair `(M, q)`.
-        x0: The start. It is moved into the bounds.
+        x0: The start. It is moved into the bounds, and off them if F is undefined there.
         jac: F's Jacobian, dense or sparse: a function like `fun`, or a constant matrix.
             Finite differences stand in for it.
         lower, upper: One bound for all variables, or one each. None means no bound.
-        method: "auto" tries Newton's method, then a non-monotone one, then "pp2", then
-            for a linear problem the tree. "newton", "pp", "pp2" and "pp3" run one method.
+        method: "auto" tries Newton's method, an interior point method, a non-monotone Newton
+            method, other starts, "pp2", and for a linear problem the tree. "newton", "interior",
+            "pp", "pp2" and "pp3" run one method.
         rule: How the proximal methods choose their weight: "R1" to "R5".
         tol: The largest natural residual that counts as a solution.
         maxiter: The most Newton steps, over all stages.
@@ -58,22 +62,27 @@ def solve_ncp(
     Raises:
         InputError: A shape or an option is wrong, or F is undefined at the start.
     """
-    require_choice(method, "method", ["auto", "newton", *VARIANTS])
+    require_choice(method, "method", ["auto", "newton", "interior", *VARIANTS])
     require_choice(rule, "rule", RULES)
-    x = as_start(x0)
+    deadline, x = deadline_after(time_limit), as_start(x0)
     box = Bounds.checked(lower, upper, len(x))
-    x = box.project(x)
     # The line search expects trial points to overflow or to leave the domain.
     with np.errstate(all="ignore"):
-        start = System(_function(fun, jac, x, args), box).at(x)
-        monitor = Monitor(start, tol=tol, maxiter=maxiter, time_limit=time_limit, callback=callback)
-        status, stage = _follow(monitor, _plan(start, method, rule, monitor.solves))
-        remark = ""
-        if method == "auto" and status in ("stalled", "iteration_limit"):
-            verdict = search_tree(monitor, None if callable(fun) else fun, lower, upper)
-            if verdict:
-                (status, remark), stage = verdict, "tree"
-        best = _within_bounds(monitor)
+        start = _start(fun, jac, box.project(x), args, box)
+        start.system.function.deadline = deadline
+        monitor = Monitor(start, tol=tol, maxiter=maxiter, deadline=deadline, callback=callback)
+        remark, stage = "", method
+        try:
+            for stage, points in _plan(start, method, rule, monitor.solves):  # noqa: B007
+                if (status := monitor.follow(point.feasible for point in points)) != "stalled":
+                    break
+            if method == "auto" and status in ("stalled", "iteration_limit"):
+                verdict = search_tree(monitor, None if callable(fun) else fun, lower, upper)
+                if verdict:
+                    (status, remark), stage = verdict, "tree"
+        except OutOfTime:
+            status = "solved" if monitor.solves(monitor.best) else "time_limit"
+        best = _on_its_bounds(monitor)
     return NcpResult(
         x=best.x,
         fun=best.fun,
@@ -85,6 +94,18 @@ def solve_ncp(
         nfev=start.system.function.evaluations,
         njev=start.system.function.jacobians,
     )
+
+
+def _start(fun: Any, jac: Any, x: Vector, args: Any, box: Bounds) -> Point:
+    try:
+        function = _function(fun, jac, x, args)
+    except (ArithmeticError, ValueError):
+        # Any fault but a bound at which F is undefined is raised again by the second try.
+        if not callable(fun) or (box.inside(x) == x).all():
+            raise
+        x = box.inside(x)
+        function = _function(fun, jac, x, args)
+    return System(function, box).at(x)
 
 
 def _function(fun: Any, jac: Any, x: Vector, args: Any) -> Function:
@@ -103,22 +124,18 @@ def _plan(
         return stages(start, rule, solves)
     if method == "newton":
         return [(method, Newton().iterates(start, solves))]
+    if method == "interior":
+        return [(method, interior_iterates(start))]
     return [(method, proximal_iterates(start, method, rule))]
 
 
-def _follow(
-    monitor: Monitor[Point], plan: Iterable[tuple[str, Iterator[Point]]]
-) -> tuple[str, str]:
-    """The status, and the stage in which it arose."""
-    for stage, points in plan:
-        status = monitor.follow(points)
-        if status != "stalled":
-            return status, stage
-    return "stalled", stage
-
-
-def _within_bounds(monitor: Monitor[Point]) -> Point:
-    """Newton's method ends a hair outside a bound, which a user's square root would not bear."""
-    best = monitor.best
-    inside = best.system.at(best.system.box.project(best.x))
-    return inside if monitor.solves(best) and monitor.solves(inside) else best
+def _on_its_bounds(monitor: Monitor[Point]) -> Point:
+    """The solution with each variable exactly on a bound that it only approaches, if F allows."""
+    best, box = monitor.best, monitor.best.system.box
+    x = np.where(best.x - box.lower < best.fun, box.lower, best.x)
+    x = np.where(best.x - box.upper > best.fun, box.upper, x)
+    if monitor.solves(best) and (x != best.x).any():
+        with suppress(OutOfTime):
+            if monitor.solves(moved := best.system.at(x)):
+                return moved
+    return best

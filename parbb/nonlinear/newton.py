@@ -41,6 +41,17 @@ class Point:
         return self.system.box.residual(self.x, self.fun)
 
     @cached_property
+    def feasible(self) -> "Point":
+        """The nearest point within the bounds.
+
+        Only such a point may pass for a solution. A hair below a price of zero, income / price is
+        hugely negative, so every market seems to have excess supply and the residual is that hair.
+        """
+        x = self.system.box.project(self.x)
+        # A twin, since a point that held itself would keep its Jacobian until the next collection.
+        return Point(self.system, x, self.fun if (x == self.x).all() else self.system.function(x))
+
+    @cached_property
     def matrix(self) -> Matrix:
         jacobian = self.system.function.jacobian(self.x, self.fun)
         if self.system.weight:

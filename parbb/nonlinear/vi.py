@@ -14,7 +14,13 @@ from parbb.nonlinear.conditions import complementarity_iterates
 from parbb.nonlinear.descent import UPDATES, ItohDescent
 from parbb.nonlinear.functions import Function, as_start
 from parbb.nonlinear.matrices import Vector
-from parbb.nonlinear.monitor import Callback, Monitor, require_choice, require_positive
+from parbb.nonlinear.monitor import (
+    Callback,
+    Monitor,
+    deadline_after,
+    require_choice,
+    require_positive,
+)
 from parbb.nonlinear.multipliers import newton_iterates
 from parbb.nonlinear.result import ViResult, explain
 
@@ -80,14 +86,15 @@ def solve_vi(
         raise InputError("constraints_jac and constraints_hess need constraints.")
     if constraints_hess is not None and not callable(constraints_hess):
         raise InputError("constraints_hess must be a function of x and the multipliers.")
-    x = as_start(x0)
+    deadline, x = deadline_after(time_limit), as_start(x0)
     # The line search expects trial points to overflow or to leave the domain.
     with np.errstate(all="ignore"):
         function = Function(fun, jac, x, args=args, size=len(x))
         limits = _constraints(constraints, constraints_jac, x, args)
         site = Site(Inequality(function, limits, constraints_hess), x)
         start = Estimate(site, np.zeros(len(site.constraints)))
-        monitor = Monitor(start, tol=tol, maxiter=maxiter, time_limit=time_limit, callback=callback)
+        function.deadline = limits.deadline = deadline
+        monitor = Monitor(start, tol=tol, maxiter=maxiter, deadline=deadline, callback=callback)
         if method == "newton":
             status = monitor.follow(newton_iterates(start, penalty, tol))
             if status == "stalled":
