@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, TextIO
 import typer
 
 from parbb.cli.flags import Encoding
+from parbb.cli.local_solution import solve_and_report
 from parbb.cli.output import Output
 from parbb.formats.writing import counted, write_csv, write_json, write_table
 from parbb.numbers import short_text
@@ -61,11 +62,12 @@ def command(
         typer.Option(min=1, metavar="N", help="Leave out the vertices of a piece with more bases."),
     ] = _MOST_BASES,
     encoding: Encoding = None,
-) -> "LcpSolutions":
+) -> Any:
     """Find every solution of a linear mixed complementarity problem, exactly.
 
     A solution lies between lower and upper, by default x >= 0. F = Mx + q is >= 0 where x is at
-    its lower bound, <= 0 at its upper bound, and 0 between.
+    its lower bound, <= 0 at its upper bound, and 0 between. A nonlinear .nl model gets one
+    solution in floating point, found from its initial values.
 
     \b
     Example:
@@ -73,10 +75,14 @@ def command(
       parbb lcp contact.dat --format json
       parbb generate lcp crowding --size 40 | parbb lcp - --checkpoint run
     """
-    from parbb.formats.lcp import read_lcp
+    from parbb.formats.lcp import read_complementarity
+    from parbb.lcp.definition import Lcp
     from parbb.lcp.solve import lcp_solutions
 
-    lcp = read_lcp(file, encoding=encoding)
+    lcp = read_complementarity(file, encoding=encoding)
+    if not isinstance(lcp, Lcp):
+        given = {**search, "max_rule": max_rule, "hull_cuts": hull_cuts}
+        return solve_and_report(lcp, file, method, given, output)
     result = lcp_solutions(lcp, method=method, max_rule=max_rule, hull_cuts=hull_cuts, **search)
     report(result, output, max_bases=max_bases)
     return result

@@ -1,14 +1,14 @@
 """Linear complementarity problems from JSON, .npz, Siconos's .dat and AMPL's .nl."""
 
 import logging
-import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from parbb.errors import InputError
 from parbb.formats.arrays import read_arrays
-from parbb.formats.models.nl import NlFile, NlRow, column_names, parse_nl
+from parbb.formats.models.nl import NlFile, column_names, parse_nl
+from parbb.formats.models.nl_pairs import linear_functions
 from parbb.formats.text import NPY_MARK, ZIP_MARK, FilePath, Source, line_of, read_source
 from parbb.lcp.definition import MAX_ORDER, Lcp, as_lcp, check_order
 from parbb.numbers import Exact, NumberError, parse_number, quoted
@@ -19,7 +19,6 @@ _REMARKS = ("title", "name", "comment", "description", "source")
 _LIKE_A_BOUND = re.compile(r"(?i)\s*(x_?)?([lu]b?s?|lo|hi|(low|up|high|min|max|bo[ux]).*)\s*")
 _NL_START = re.compile(r"\s*+[gb]\s*+[0-9]")
 _COMMENT_OR_WORD = re.compile(r"#.*|([^\s#]+)")
-_USE_SOLVE = "For a model with side conditions or an objective, use parbb solve"
 
 
 def read_lcp(path: FilePath, *, encoding: str | None = None) -> Lcp:
@@ -27,12 +26,17 @@ def read_lcp(path: FilePath, *, encoding: str | None = None) -> Lcp:
 
     The content decides the format. "-" is standard input.
     """
+    return read_complementarity(path, encoding=encoding, nonlinear=False)
+
+
+def read_complementarity(path: FilePath, *, encoding: str | None, nonlinear: bool = True) -> Any:
+    """An `Lcp`, or the `SquareModel` of a nonlinear .nl file."""
     source = read_source(path)
     if source.data.startswith((ZIP_MARK, NPY_MARK)):
         return _from_members(source, read_arrays(source))
     if re.match(rb"b[0-9 ]", source.data) or _NL_START.match(text := source.text(encoding)):
         file = parse_nl(source, encoding=encoding)
-        return _from_nl(source, file, column_names(source, len(file.lower), encoding))
+        return _from_nl(source, file, column_names(source, len(file.lower), encoding), nonlinear)
     if not text.strip():
         raise source.error("the file is empty")
     if source.suffix == ".json" or text.lstrip().startswith(("{", "[")):
@@ -110,47 +114,17 @@ def _refuse_more_numbers(source: Source, text: str, words: Iterator[re.Match[str
         raise source.error(cause, line=line_of(text, word.start()))
 
 
-def _from_nl(source: Source, file: NlFile, names: list[str]) -> Lcp:
+def _from_nl(source: Source, file: NlFile, names: list[str], nonlinear: bool) -> Any:
     try:
-        if term := file.nonlinear_term([*file.rows, *file.objectives]):
-            raise InputError(f"{term} is not supported")
+        if nonlinear and file.nonlinear_term(file.rows):
+            from parbb.formats.models.nl_square import square_model
+
+            return square_model(file, names)
+        if term := file.nonlinear_term(file.rows):
+            raise InputError(f"{term} has no place in an LCP. For one solution, run parbb lcp")
         check_order(len(names))
-        rows = _functions(file, names)
+        rows = linear_functions(file, names)
         M = [[row.terms.get(j, 0) for j in range(len(names))] for row in rows]
-        q = [row.constant - (row.lower if row.partner is None else 0) for row in rows]
-        return as_lcp(M, q, file.lower, file.upper, names)
+        return as_lcp(M, [row.constant for row in rows], file.lower, file.upper, names)
     except InputError as error:
         raise source.error(str(error)) from None
-
-
-def _functions(file: NlFile, names: list[str]) -> list[NlRow]:
-    """Each variable's row. Equations go to the free variables, in any order."""
-    if file.integers or any(any(file.suffixes.get(k, {}).values()) for k in ("sos", "sosno")):
-        raise InputError(f"the model has integers or SOS sets. {_USE_SOLVE}")
-    if any(any(objective.terms.values()) for objective in file.objectives):
-        raise InputError(f"the model has an objective. {_USE_SOLVE}")
-    paired: dict[int, NlRow] = {}
-    equations = []
-    for number, row in enumerate(file.rows, 1):
-        j = row.partner
-        if j is None and row.lower == row.upper:
-            equations.append(row)
-        elif j is None and (row.lower, row.upper) != (-math.inf, math.inf):
-            raise InputError(f"row {number} is an inequality with no partner. {_USE_SOLVE}")
-        elif j in paired:
-            raise InputError(f"{quoted(names[j])} is in two pairs. {_USE_SOLVE}")
-        elif j is not None:
-            if (row.lower, row.upper) != (file.lower[j], file.upper[j]):
-                raise InputError(f"{quoted(names[j])} has a bound outside its pair. {_USE_SOLVE}")
-            paired[j] = row
-    free = [j for j in range(len(names)) if j not in paired and file.lower[j] != file.upper[j]]
-    for j in free:
-        if (file.lower[j], file.upper[j]) != (-math.inf, math.inf):
-            raise InputError(f"{quoted(names[j])} has a bound but no partner. {_USE_SOLVE}")
-    if len(equations) > len(free):
-        raise InputError(
-            f"the model has {len(equations)} equations for {len(free)} free variables without a "
-            f"partner. {_USE_SOLVE}"
-        )
-    paired |= zip(free, equations, strict=False)
-    return [paired.get(j, NlRow(lower=0, upper=0)) for j in range(len(names))]

@@ -61,6 +61,14 @@ def test_a_refusal_replaces_an_earlier_answer(call, capsys, options, text, messa
     assert lines[-1] == "objno 0 500"
 
 
+def test_the_general_equilibrium_example(pyo, capsys):
+    runpy.run_path(str(EXAMPLES / "pyomo_equilibrium.py"), run_name="__main__")
+    assert capsys.readouterr().out.splitlines() == [
+        "tax 0%: rent 1.373, manufactures 1.399, other 1.093",
+        "tax 50%: rent 1.128, manufactures 1.467, other 1.006",
+    ]
+
+
 def test_the_pyomo_example(pyo, capsys):
     runpy.run_path(str(EXAMPLES / "pyomo_market.py"), run_name="__main__")
     # Solar is the last plant to run, so price + subsidy = 60, and 140 - 2 price = 50 + 40.

@@ -65,6 +65,15 @@ class NlFile:
     operations: list[Operation] = field(default_factory=list)
     """The nonlinear ones. In any function's terms, their columns follow the variables'."""
 
+    @property
+    def has_objective(self) -> bool:
+        """A constant, which some writers add to every model, is none."""
+        return any(objective.terms for objective in self.objectives)
+
+    @property
+    def is_nonlinear_system(self) -> bool:
+        return not self.has_objective and self.nonlinear_term(self.rows) is not None
+
     def nonlinear_term(self, functions: Iterable[Affine]) -> Operation | None:
         """The first on which one of these rows or objectives depends."""
         behind = operations_behind(functions, self.operations, len(self.lower))
