@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 _POLL_SECONDS = 0.1
 _PROGRESS_SECONDS = 0.1
-_GRACE_SECONDS = 0.75
+_GRACE_SECONDS = 0.4
 """How long a stopping run waits for leases that are out. Later ones are searched again."""
 _MOST_RECENT = 20_000
 """Solutions held as Python objects before they move to Arrow."""

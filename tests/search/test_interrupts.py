@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import parbb
-from parbb import Found, Node
+from parbb import Found, Node, halting
 from tests.search.problems import Subsets, tree
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -100,3 +100,21 @@ print(parbb.solve(Compiling()).status)
     root = Path(__file__).parents[2]
     done = subprocess.run([sys.executable, "-c", code], cwd=root, capture_output=True, timeout=120)
     assert (done.returncode, done.stdout.strip(), done.stderr) == (0, b"interrupted", b"")
+
+
+def test_a_long_node_is_halted_when_the_run_ends():
+    halted = threading.Event()
+
+    class Stuck(parbb.Problem):
+        slow_nodes = True
+
+        def root(self):
+            return 0
+
+        def expand(self, state, cutoff):
+            with halting.on_halt(halted.set):
+                halted.wait(60)
+            halting.check()
+
+    assert parbb.solve(Stuck(), time_limit=0.01).status == "time_limit"
+    assert halted.is_set()

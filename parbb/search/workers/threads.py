@@ -5,6 +5,7 @@ from queue import Empty, SimpleQueue
 from time import perf_counter
 from typing import Any
 
+from parbb.halting import Halt
 from parbb.search.interrupts import Interrupts
 from parbb.search.problem import Problem
 from parbb.search.workers.base import Event, Failed, Joined, Lease, Reported, WorkerId
@@ -29,6 +30,7 @@ class Threads:
         self._inline_seconds = 0.0
         self._inline_leases = 0
         self._polled = False
+        self._halt = Halt()
 
     def lend(self, worker: WorkerId, lease: Lease) -> None:
         """Start a lease on an idle worker."""
@@ -62,7 +64,8 @@ class Threads:
         """A thread cannot be ended from outside, so the master never gives up on one."""
 
     def close(self) -> None:
-        """Each thread ends after its lease."""
+        """Each thread ends after its lease, which is cut short if it watches for a halt."""
+        self._halt.set()
         for inbox in self._inboxes:
             inbox.put(None)
 
@@ -89,8 +92,9 @@ class Threads:
             self._events.put(Joined(0))
 
     def _serve(self, worker: WorkerId) -> None:
-        while (lease := self._inboxes[worker].get()) is not None:
-            self._events.put(self._explore(worker, lease))
+        with self._halt.under():
+            while (lease := self._inboxes[worker].get()) is not None:
+                self._events.put(self._explore(worker, lease))
 
     def _explore_inline(self, lease: Lease) -> Event:
         started = perf_counter()
