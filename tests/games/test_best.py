@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import parbb
+from benchmarks.structured import games
 from parbb.games.best.problem import BestProblem
 from parbb.games.best.relaxation import Relaxation, Relaxed
 from parbb.games.convert import as_game
+from tests.games.one.test_one import assert_is_equilibrium
 
 PAYOFF = {"welfare": sum, "row": lambda pair: pair[0], "column": lambda pair: pair[1]}
 
@@ -93,3 +95,11 @@ def test_an_unknown_criterion_is_refused():
 def test_a_notebook_shows_the_strategies_played():
     shown = parbb.best_equilibrium([[1, -1], [-1, 1]], zero_sum=True)._repr_html_()
     assert shown.count("<td>1/2</td>") == 4
+
+
+def test_the_first_step_gives_an_incumbent():
+    A, B = games.game("league", 40, 1)
+    stopped = parbb.best_equilibrium(A, B, node_limit=1)
+    assert stopped.status == "node_limit"
+    assert_is_equilibrium(A, B, stopped.equilibrium)
+    assert stopped.objective == sum(stopped.equilibrium.payoffs) <= stopped.bound

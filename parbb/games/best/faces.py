@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from parbb import halting
 from parbb.games.best.relaxation import BEST_REPLY, UNPLAYED
 from parbb.polyhedra.exact.dictionary import (
     duplicate,
@@ -46,8 +47,10 @@ class Mixes:
         for label in self._own:
             if marks[label] == UNPLAYED:
                 retire(face, label)
-        if not all(fix(face, label) for label in self._replies if marks[label] == BEST_REPLY):
-            return None
+        for label in self._replies:
+            halting.check()
+            if marks[label] == BEST_REPLY and not fix(face, label):
+                return None
         optimise(face, OBJECTIVE, 1)
         slacks = [slack(face, label) for label in range(len(marks))]
         weights = slacks[self._own.start : self._own.stop]

@@ -13,13 +13,14 @@ from typing import Any, Self, Unpack, get_args
 
 import numpy as np
 
+from parbb import halting
 from parbb.errors import InputError
 from parbb.games.best.faces import Mixes, Summit
 from parbb.games.best.relaxation import BEST_REPLY, OPEN, UNPLAYED, Relaxation, Relaxed
 from parbb.games.best.result import BestEquilibrium, Criterion
 from parbb.games.convert import as_game
 from parbb.games.game import Game
-from parbb.games.one.paths import path_ends, shapley_index
+from parbb.games.one.paths import path_ends, shapley_index, vertices_at
 from parbb.games.results.blocks import Vertex
 from parbb.games.results.equilibrium import Equilibrium, Mix
 from parbb.numbers import number_text
@@ -35,8 +36,12 @@ _Pair = tuple[tuple[bytes, str], tuple[bytes, str]]
 """The fields of each player's `Vertex`."""
 
 _WEIGHTS = {"welfare": (1, 1), "row": (1, 0), "column": (0, 1)}
+_PIVOTED = b"pivoted"
+"""In place of a basis, the root once it has given its first equilibria."""
+_LARGE_GAME = 1000
 _NEARLY_ZERO = 1e-9
 _PIVOTS_A_STRATEGY, _PIVOTS_FOR_THE_FIRST = 6, 30
+_MOST_PATHS = 8
 
 
 def best_equilibrium(
@@ -70,6 +75,7 @@ class BestProblem(Family[_State, _Pair, BestEquilibrium]):
         self.game, self.criterion = game, criterion
         m, n = game.shape
         self._rows, self._columns = range(m), range(m, m + n)
+        self.slow_nodes = m * n > _LARGE_GAME
         self._A, self._B = np.array(game.A, object), np.array(game.B, object)
         self._cells = self._objective(self._A, self._B)
         self._least = self._cells.min()
@@ -118,8 +124,13 @@ class BestProblem(Family[_State, _Pair, BestEquilibrium]):
         bound = self._best_cell(marks)
         if bound is None or bound <= cutoff:
             return
+        if not marks.any() and state[1] != _PIVOTED:
+            # A step of its own, since the first LP of a large game may outlast a time limit.
+            yield from self._pivoted()
+            yield Node((state[0], _PIVOTED), bound)
+            return
         share = float((cutoff - self._least) / self._range) if cutoff > -np.inf else -np.inf
-        relaxed = self._relaxation.solve(marks, state[1], share)
+        relaxed = self._relaxation.solve(marks, state[1] if marks.any() else b"", share)
         if relaxed.bound < 0:
             return
         bound = min(bound, self._least + self._range * Fraction(relaxed.bound))
@@ -127,9 +138,6 @@ class BestProblem(Family[_State, _Pair, BestEquilibrium]):
             return
         violations = relaxed.probabilities * relaxed.regrets * (marks == OPEN)
         if violations.max() > _NEARLY_ZERO:
-            if not marks.any():
-                for guess in self._pivoted():
-                    yield from self._best_with(guess)
             yield from _children(marks, int(violations.argmax()), bound, relaxed)
             return
         if relaxed.bound > share + _NEARLY_ZERO:
@@ -150,18 +158,20 @@ class BestProblem(Family[_State, _Pair, BestEquilibrium]):
         rows, columns = self._rows, self._columns
         return Mixes(self._B.T, rows, columns), Mixes(self._A, columns, rows)
 
-    def _pivoted(self) -> Iterator[np.ndarray]:
-        """The marks of a few equilibria, for an early incumbent."""
+    def _pivoted(self) -> Iterator[Found[_Pair]]:
+        """A few equilibria, for an early incumbent."""
         A, B = self._mixes[1].matrix, self._mixes[0].matrix.T
-        seen: set[bytes] = set()
+        seen, ends = set[_Pair](), 0
         for pivots, weights in enumerate(path_ends(A, B)):
-            if pivots > sum(A.shape) * (_PIVOTS_A_STRATEGY if seen else _PIVOTS_FOR_THE_FIRST):
+            halting.check()
+            most = sum(A.shape) * (_PIVOTS_A_STRATEGY if seen else _PIVOTS_FOR_THE_FIRST)
+            if pivots > most or ends == _MOST_PATHS:
                 return
-            if weights:
-                marks = np.where(np.concatenate(weights) > 0, BEST_REPLY, UNPLAYED)
-                if marks.tobytes() not in seen:
-                    seen.add(marks.tobytes())
-                    yield marks
+            ends += weights is not None
+            if weights and (pair := vertices_at(A, B, weights)) not in seen:
+                seen.add(pair)
+                x, y = (Mix(self.game, player, Vertex(*pair[player])) for player in (0, 1))
+                yield Found(pair, self._objective(y.payoff, x.payoff))
 
     def _best_cell(self, marks: np.ndarray) -> Fraction | None:
         """An exact bound, which settles most ties. None if a player has nothing left to play."""

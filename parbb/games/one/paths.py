@@ -45,20 +45,24 @@ def path_ends(A: np.ndarray, B: np.ndarray) -> Iterator[Weights | None]:
         yield from islice(path, pivots)
 
 
-def block_of(A: np.ndarray, B: np.ndarray, weights: Weights) -> Block:
-    """The equilibrium as the tree would report it."""
+def vertices_at(A: np.ndarray, B: np.ndarray, weights: Weights) -> tuple[PlainVertex, PlainVertex]:
+    """Both strategies as the tree would name them."""
     x, y = (own // math.gcd(*own) for own in weights)
     rows, columns = x.nonzero()[0], y.nonzero()[0]
     replies = [pays == pays.max() for pays in (x[rows] @ B[rows], A[:, columns] @ y[columns])]
-    vertices: list[PlainVertex] = [
+    first, second = (
         (np.packbits(np.concatenate([own == 0, best])).tobytes(), " ".join(map(number_text, own)))
         for own, best in zip((x, y), replies, strict=True)
-    ]
-    is_tied = not len(rows) == len(columns) == replies[0].sum() == replies[1].sum()
-    played = np.ix_(rows, columns)
-    return Block(
-        (vertices[0],), (vertices[1],), 0 if is_tied else shapley_index(A[played], B[played])
     )
+    return first, second
+
+
+def block_of(A: np.ndarray, B: np.ndarray, weights: Weights) -> Block:
+    """The equilibrium as the tree would report it."""
+    x, y = vertices_at(A, B, weights)
+    is_tied = int.from_bytes(x[0] + y[0]).bit_count() > sum(A.shape)
+    played = np.ix_(weights[0] > 0, weights[1] > 0)
+    return Block((x,), (y,), 0 if is_tied else shapley_index(A[played], B[played]))
 
 
 def shapley_index(A: np.ndarray, B: np.ndarray) -> int:
