@@ -36,7 +36,7 @@ PARAMETERS = {
     "iter_equilibria": "A B zero_sum method perfect options",
     "lcp_solutions": "M q lower upper method max_rule hull_cuts options",
     "plot": "result path panels",
-    "read_game": "path B zero_sum encoding decimal delimiter names sheet",
+    "read_game": "path B zero_sum encoding decimal delimiter names sheet layout",
     "read_lcp": "path encoding",
     "read_model": "path aux encoding",
     "read_network": "net trips toll_weight distance_weight encoding",

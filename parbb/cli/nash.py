@@ -68,6 +68,9 @@ def command(
         str | None, _choice("SIDES", "Where a table has names: none, rows, columns or both.")
     ] = None,
     sheet: Annotated[str | None, _choice("NAME", "The sheet of a workbook to read.")] = None,
+    layout: Annotated[
+        str | None, _choice("WORDS", "How a table is arranged, such as stacked or pairs.")
+    ] = None,
 ) -> Any:
     """Find every extreme Nash equilibrium of a two-player game, exactly.
 
@@ -80,7 +83,7 @@ def command(
       parbb nash row.csv column.csv --subsets --plot equilibria.png
       parbb nash large.nfg --checkpoint run --output equilibria.parquet
     """
-    from parbb.formats.games import Reading, read_game_or_tree
+    from parbb.formats.games import Hints, answers_of, read_game_or_tree
 
     given = {"--subsets": subsets, "--method": method != "labels"}
     if best is not None:
@@ -88,8 +91,8 @@ def command(
     if one:
         _refuse_beside("--one", given)
     _check_display(output, subsets, decimals)
-    reading = Reading(zero_sum or b is not None, encoding, decimal, delimiter, names, sheet)
-    read = read_game_or_tree(game, b, zero_sum, reading)
+    answers = answers_of(layout, decimal, delimiter, names)
+    read = read_game_or_tree(game, b, Hints(zero_sum, b is not None, encoding, sheet, answers))
     if one and not perfect and getattr(read, "perfect_recall", False):
         output.require(_TREE_FORMATS)
     result: Any

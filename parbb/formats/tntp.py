@@ -10,6 +10,7 @@ from numbers import Real
 import numpy as np
 
 from parbb.errors import InputError
+from parbb.formats.numerals import decimal_mark, plain_number
 from parbb.formats.text import FilePath, Source, read_source
 from parbb.formats.tntp_columns import COLUMNS, NEEDED, column_places
 from parbb.numbers import NumberError, parse_float, quoted
@@ -20,8 +21,6 @@ _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _TAG = re.compile(r"<([^<>]*)>(.*)")
 _ORIGIN = re.compile(r"origin(.*)", re.IGNORECASE)
 _ENTRY = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)[\s;]*")
-_DECIMAL_COMMA = re.compile(r"[^,.]*,[^,.]*")
-_THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 _SPACED_CELL = re.compile(r"\t([1-9][0-9]{0,2}(?: [0-9]{3})+(?:[.,][0-9]*)?)(?:\t|$)")
 
 
@@ -98,13 +97,14 @@ class _File:
 
     def number(self, text: str, line: int, what: str) -> float:
         plain = text
-        if "," in text and _DECIMAL_COMMA.fullmatch(text):
-            plain = text.replace(",", ".")
-            if _THOUSANDS.fullmatch(text):
-                self._doubtful_comma = self._doubtful_comma or (line, text)
-            else:
-                self._comma_is_decimal = True
         try:
+            if "," in text:
+                mark = decimal_mark([text], doubt_points=False)
+                if isinstance(mark, tuple):
+                    self._doubtful_comma, mark = self._doubtful_comma or (line, text), ","
+                else:
+                    self._comma_is_decimal |= mark == ","
+                plain = plain_number(text, mark)
             return parse_float(plain)
         except NumberError:
             cause = f"{quoted(text)} is not a finite number, as {what} must be"

@@ -69,6 +69,11 @@ def test_the_table(nash):
     assert nash(SEXES).splitlines()[:-1] == [
         "2x2 game, Row against Column",
         "",
+        "Row \\ Column  Opera  Football",
+        "------------  -----  --------",
+        "Opera          3, 2      0, 0",
+        "Football       0, 0      2, 3",
+        "",
         "#  Index  Row                        Column                     Payoffs",
         "-  -----  -------------------------  -------------------------  --------",
         "1     +1  Opera                      Opera                      3, 2",
@@ -78,6 +83,17 @@ def test_the_table(nash):
         "3 equilibria, each isolated, and there are no others.",
         "The indices sum to +1, as they must.",
     ]
+
+
+def test_only_a_small_game_has_its_payoffs_shown(nash, tmp_path):
+    for size in (6, 7):
+        (tmp_path / "game.txt").write_text(coordination(size))
+        assert ("Row \\ Column" in nash(tmp_path / "game.txt", "--one")) == (size == 6)
+
+
+def test_layout_picks_a_reading(nash, tmp_path):
+    (tmp_path / "game.txt").write_text("3 1\n0 2\n2 1\n0 3\n")
+    assert "3 equilibria" in nash(tmp_path / "game.txt", "--layout", "stacked")
 
 
 def test_a_continuum_is_named(nash):

@@ -10,6 +10,7 @@ from itertools import islice, zip_longest
 from typing import TextIO
 
 from parbb.formats.equilibria.listing import Listing, fixed_point
+from parbb.formats.equilibria.payoffs import write_payoffs
 from parbb.formats.writing import counted, printable, write_table
 from parbb.games.results.equilibrium import Equilibrium, Mix
 from parbb.numbers import short_ratio, short_text
@@ -27,6 +28,7 @@ def write_as_table(stream: TextIO, listing: Listing, *, everything: bool) -> Non
     game, equilibria = listing.game, listing.equilibria
     heading = "{}x{} game, {} against {}".format(*game.shape, *game.players)
     _say(stream, f"{' '.join(game.title.split())}: {heading}" if game.title else heading)
+    write_payoffs(stream, game)
     table = _Table(stream, listing)
     is_summary = len(equilibria) > MOST_LISTED and not everything
     if is_summary:

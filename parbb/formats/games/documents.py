@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from parbb.errors import InputError
-from parbb.formats.games.numerals import Numerals
+from parbb.formats.numerals import Numerals
 from parbb.formats.text import Source
 from parbb.games.convert import Names, Payoffs, as_payoffs, described, paired
 from parbb.games.game import Game

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from parbb.errors import InputError
-from parbb.formats.games.numerals import Numerals
+from parbb.formats.numerals import Numerals
 from parbb.formats.text import Source, line_of
 from parbb.numbers import Exact, NumberError, quoted
 

@@ -1,72 +1,102 @@
 """The text that lrsnash reads: the numbers of rows and columns, then each matrix by rows."""
 
-import logging
 import re
 from itertools import islice
 
-from parbb.formats.games.numerals import Numerals, decimal_mark, doubt_about
-from parbb.formats.games.options import Reading
+from parbb.formats.games.options import DECIMALS
+from parbb.formats.games.readings import ODD, UNLIKELY, Trial
+from parbb.formats.numerals import Numerals, decimal_mark, doubt_about
 from parbb.formats.text import Source, line_of
 from parbb.games.convert import Payoffs, check_size
 from parbb.numbers import Exact, NumberError
 
-_log = logging.getLogger(__name__)
 _COMMENT = re.compile(r"(?:^[ \t]*\*|#|//).*", re.MULTILINE)
 _SIZE = re.compile(
     r"(?P<title>(?:\s*+[^\W\d].*\n)*+)\s*+(?P<m>0*[1-9][0-9]{0,99})\s++(?P<n>[0-9]{1,100})(?!\S)"
 )
-_REST_OF_LINE = re.compile(r"[ \t]*(\n[ \t]*\n|\n|$)")
-_OTHER_WIDTH = re.compile(r"^(?![ \t]*+(\S++[ \t]++\S++[ \t]*+)?$)", re.MULTILINE)
+_STANDS_APART = re.compile(r"[ \t]*\n[ \t]*\n")
 _WORD = re.compile(r"\S+")
+_LINE = re.compile(r"^[ \t]*+\S.*", re.MULTILINE)
+_NAME = re.compile(r"(?<!\S)(?!nan|inf)[^\W\d]", re.IGNORECASE)
+_SAMPLE_LINES = 50
 
 
-def read_lrsnash(source: Source, text: str, reading: Reading) -> list[Payoffs] | None:
-    """The matrices, or None if the text is rather a table with no line for its size."""
-    text = _COMMENT.sub("", text)
-    size = _SIZE.match(text)
-    if size is None:
-        return None
-    m, n, start = int(size["m"]), int(size["n"]), size.end()
-    line_end = _REST_OF_LINE.match(text, start)
-    stands_apart = line_end is not None and line_end[1].count("\n") == 2
-    # What fails to fit its size may be a table, unless it is laid out as lrsnash's files are.
-    two_columns = not stands_apart and not _OTHER_WIDTH.search(text, size.start("m"))
-    may_be_table = (
-        line_end is None or bool(size["title"]) or (two_columns and (reading.one_matrix or not n))
-    )
-    if may_be_table and not 0 < m * n <= len(text):
-        return None
-    check_size(m, n, f"{source.name}, line {line_of(text, size.start('m'))}")
-    words = text[start:].split(maxsplit=2 * m * n)
-    if len(words) != 2 * m * n and not (len(words) == m * n and reading.one_matrix):
-        if may_be_table:
-            return None
-        raise source.error(_miscount(m, n, len(words)), line=_line(text, start, len(words) - 1))
-    if reading.one_matrix and may_be_table:
-        if line_end is None and text.strip().count("\n"):
-            return None
-        message = (
-            "%s: the first two numbers are read as the size. For payoffs, add --delimiter space."
+class LrsnashText:
+    """Text that may begin with a game's size. Any table of whole numbers does, by its looks."""
+
+    def __init__(self, source: Source, text: str) -> None:
+        self._source = source
+        self._text = _COMMENT.sub("", text)
+        self._size = _SIZE.match(self._text)
+        self._words: list[str] = []
+        if self._size and 0 < (cells := int(self._size["m"]) * int(self._size["n"])) <= len(text):
+            self._words = self._text[self._size.end() :].split(maxsplit=2 * cells)
+
+    def doubts(self, *, one_matrix: bool) -> dict[str, int]:
+        """How doubtful it is that this is lrsnash's format, and that it is a table."""
+        size = self._size
+        if size is None:
+            return {"table": 0}
+        m, n = int(size["m"]), int(size["n"])
+        top = self._text.rfind("\n", 0, size.start("m")) + 1
+        lines = [line[0] for line in islice(_LINE.finditer(self._text, top), _SAMPLE_LINES)]
+        first, *widths = (len(line.split()) for line in lines)
+        is_whole = 0 < len(self._words) == 2 * m * n
+        fits = is_whole or (one_matrix and 0 < len(self._words) == m * n)
+        may_be_stacked = n != 2 and set(widths) == {first} and len(lines) % 2 == 0 < len(lines) - 2
+        stands_apart = _STANDS_APART.match(self._text, size.end()) and not may_be_stacked
+        if stands_apart and (fits or not size["title"]):
+            return {"lrsnash": 0}
+        if any(map(_NAME.search, lines)):
+            return {"table": 0}
+        if not fits:
+            # If no table fits either, the miscount is the better message.
+            is_size = first <= 2 and not size["title"] and (set(widths) != {2} or n == 2)
+            return {"lrsnash": 0, "table": 0} if is_size else {"table": 0}
+        if first == 2 and set(widths) == {n}:
+            # lrsnash itself needs both matrices, so half a file may be a table.
+            is_indented = lines[0].startswith("  ") and not lines[1].startswith("  ")
+            is_open = (m, n) == (1, 2) or (n == 3 and is_indented)
+            return {"lrsnash": 0} if is_whole else {"lrsnash": 0, "table": 0 if is_open else ODD}
+        if set(widths) == {first} or (one_matrix and first > 2 and widths):
+            return {"lrsnash": UNLIKELY, "table": 0}  # rows that the size does not describe
+        return {"lrsnash": 0, "table": ODD if one_matrix else UNLIKELY}
+
+    def read(self, trial: Trial) -> list[Payoffs]:
+        """The matrices."""
+        source, size, words = self._source, self._size, self._words
+        if size is None:
+            raise source.error("lrsnash's format begins with the numbers of rows and columns")
+        m, n = int(size["m"]), int(size["n"])
+        check_size(m, n, f"{source.name}, line {line_of(self._text, size.start('m'))}")
+        words = words or self._text[size.end() :].split()
+        if len(words) != 2 * m * n and not (len(words) == m * n and trial.hints.one_matrix):
+            raise source.error(_miscount(m, n, len(words)), line=self._line(len(words) - 1))
+        values = self._values(trial)
+        rows = tuple(tuple(values[at : at + n]) for at in range(0, len(values), n))
+        return [Payoffs(source.name, rows[at : at + m]) for at in range(0, len(rows), m)]
+
+    def _values(self, trial: Trial) -> list[Exact]:
+        mark = DECIMALS.get(trial.hints.answers.get("decimal", "")) or (
+            decimal_mark(self._words, doubt_points=False) if "," in self._text else None
         )
-        _log.warning(message, source.name)
-    values = _values(source, text, start, words, reading.decimal)
-    rows = tuple(tuple(values[at : at + n]) for at in range(0, len(values), n))
-    return [Payoffs(source.name, rows[at : at + m]) for at in range(0, len(rows), m)]
+        if isinstance(mark, tuple):
+            line = self._line(self._words.index(mark[0]))
+            question = self._source.error(doubt_about(mark[0]), line=line)
+            mark = DECIMALS[trial.choose("decimal", dict.fromkeys(DECIMALS, 0), question)]
+        numerals, values = Numerals(mark), list[Exact]()
+        try:
+            for word in self._words:
+                values.append(numerals(word))
+        except NumberError as error:
+            raise self._source.error(str(error), line=self._line(len(values))) from None
+        return values
 
-
-def _values(
-    source: Source, text: str, start: int, words: list[str], decimal: str | None
-) -> list[Exact]:
-    mark = decimal or (decimal_mark(words, doubt_points=False) if "," in text else None)
-    if isinstance(mark, tuple):
-        raise source.error(doubt_about(mark[0]), line=_line(text, start, words.index(mark[0])))
-    numerals, values = Numerals(mark), list[Exact]()
-    try:
-        for word in words:
-            values.append(numerals(word))
-    except NumberError as error:
-        raise source.error(str(error), line=_line(text, start, len(values))) from None
-    return values
+    def _line(self, word: int) -> int:
+        """The line of a word, counted from the size."""
+        start = self._size.end() if self._size else 0
+        found = next(islice(_WORD.finditer(self._text, start), max(word, 0), None), None)
+        return line_of(self._text, found.start() if found else start)
 
 
 def _miscount(m: int, n: int, found: int) -> str:
@@ -74,11 +104,5 @@ def _miscount(m: int, n: int, found: int) -> str:
     if found == m * n:
         return f"{need}, but there are {found:,}. For a zero-sum game, add --zero-sum"
     if found > 2 * m * n:
-        return f"{need}, but there are more. If the first line holds payoffs, add --delimiter space"
+        return f"{need}, but there are more. If the first line is no size, add --layout table"
     return f"{need}, but the file ends after {found:,}"
-
-
-def _line(text: str, start: int, word: int) -> int:
-    """The line of a word, counted from `start`."""
-    found = next(islice(_WORD.finditer(text, start), max(word, 0), None), None)
-    return line_of(text, found.start() if found else start)

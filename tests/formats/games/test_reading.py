@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from parbb import InputError, read_game
-from parbb.formats.games import numerals
+from parbb.formats import numerals
 from parbb.formats.games.writers import write_game
 from parbb.games.convert import Payoffs, described, paired
 from tests.formats.fuzzing import damaged, fuzz
@@ -90,8 +90,10 @@ def test_a_first_row_that_looks_like_a_size(read, caplog):
     assert read("3 1\n0 2\n", "game.txt", zero_sum=True).A == ((3, 1), (0, 2))
     assert read("1 2 3 4\n", "game.txt", zero_sum=True, delimiter="space").A == ((1, 2, 3, 4),)
     assert not caplog.text
-    assert read("1 2\n3 4\n", "game.txt", zero_sum=True).A == ((3, 4),)
-    assert "--delimiter space" in caplog.text
+    with pytest.raises(InputError, match="may be the game's size or payoffs"):
+        read("1 2\n3 4\n", "game.txt", zero_sum=True)
+    assert read("2 2\n3 4\n5 6", "game.txt", zero_sum=True).shape == (2, 2)
+    assert "--layout table" in caplog.text
 
 
 @pytest.mark.parametrize("format", ["nfg", "lrsnash", "json", "csv"])
@@ -110,11 +112,11 @@ def test_a_written_game_reads_back(read, format):
     ("suffix", "content", "message"),
     [
         ("txt", "2 2\n\n1 2\n3 4\n\n5 6\n7\n", "line 7: .* needs 8 payoffs.* ends after 7"),
-        ("txt", "2 2\n1 2\n3 4\n\n5 6\n7 8\n9 10", "line 7: .* there are more"),
+        ("txt", "2 2\n1 2\n3 4\n\n5 6\n7 8\n9", "line 7: .* there are more"),
         ("txt", "2 2\n\n1 2\n3 4\n", "line 4: .* --zero-sum"),
         ("txt", "1 2\n1 2\n3 nan", "line 3: 'nan' is not a finite number"),
         ("txt", "1 2\n1 1/0\n3 4", "line 2: '1/0' divides by zero"),
-        ("txt", "1 2\n1,500 2\n3 4", "line 2: .* --decimal"),
+        ("txt", "1 2\n1,500 2\n3 4", "line 2: .*\n.*\n  --decimal"),
         ("txt", "2 0\n\n", "line 1: each player needs at least one strategy"),
         ("txt", "1000000 1000000\n1 2 3", "line 1: a 1000000x1000000 game is past the limit"),
         ("txt", "3000 3000\n1 2 3", "line 2: .* ends after 3"),

@@ -162,6 +162,7 @@ def test_two_files_of_different_kinds(tmp_path):
         ("x,2\n3,4", {"zero_sum": True}, "--names", {"names": "both"}, 4),
         (",-2,5\n7,3,4\n1,2,3", {"zero_sum": True}, "--names", {"names": "both"}, 3),
         ("a,b\n1,5\n2,6\n3,7", {"zero_sum": True}, "--names", {"names": "columns"}, 1),
+        ("s,1,2\nT,5,6\nB,7,8", {"zero_sum": True}, "--names", {"names": "both"}, 5),
         (CLEAN, {}, "--zero-sum", {"zero_sum": True}, Fraction(3, 2)),
         (workbook(A=A, B=B), {"zero_sum": True}, "--sheet", {"sheet": "b"}, 1),
     ],
@@ -179,10 +180,9 @@ def test_the_flags_tell_pairs_from_decimal_commas(read):
     assert read("1,2\n3,4\n\n-1,-2\n-3,-4", zero_sum=True).shape == (2, 2)
 
 
-@pytest.mark.parametrize("content", ["0,1\n5,6\n7,8", "s,1,2\nT,5,6\nB,7,8"])
-def test_a_first_row_that_may_number_the_columns_is_pointed_out(read, caplog, content):
-    assert read(content, zero_sum=True).shape == (3, 2)
-    assert "line 1 is read as payoffs" in caplog.text
+def test_a_first_row_that_may_number_the_columns_is_pointed_out(read, caplog):
+    assert read("0,1\n5,6\n7,8", zero_sum=True).shape == (3, 2)
+    assert "add --names columns" in caplog.text
 
 
 def test_a_code_page_changes_only_the_names(read, caplog):
@@ -208,12 +208,12 @@ def test_a_code_page_changes_only_the_names(read, caplog):
         ("1,2\nx,y", "line 2, column A: 'x' is not a number"),
         ("nan,nan\n3,4", "line 1, column A: 'nan' is not a finite number"),
         ("nan,1\nnan,4", "line 1, column A: 'nan' is not a finite number"),
-        ("1,2\n3,($300.00)", "Format the cells as plain numbers"),
+        ("-1,2\n3,($300.00)", "Format the cells as plain numbers"),
         ("1,2\n3,50%", "Format the cells as plain numbers"),
         ("1,2\n3,#DIV/0!", "column B: '#DIV/0!' is not a number"),
         ("1,5;2\n3;4.25", "line 2, column B: '4.25' has a decimal point"),
         ('"1,2","3, 4"\n"5,6",7', "line 2, column B: '7' is not two payoffs"),
-        (NAMED + "Total,1.5,-1.9,1254", "line 4: 'Total' looks like a sum"),
+        (NAMED + "Total,1.5,-1.9,1000", "line 4: 'Total' may be a summary"),
         (f"{CLEAN}More\n{CLEAN}", "line 3: 'More' begins another table"),
         ('"1,2,3","4,5,6"', "line 1, column A: .* two players"),
         ("a,b\nc,d", "no payoffs"),

@@ -1,4 +1,4 @@
-"""Payoffs as people type them: with decimal commas, grouped thousands, or two to a cell."""
+"""Numbers as people type them: with decimal commas, grouped thousands or currency signs."""
 
 import re
 import unicodedata
@@ -7,12 +7,14 @@ from collections.abc import Iterable
 from parbb.formats.text import MAX_BYTES
 from parbb.numbers import Exact, NumberError, parse_number, plain_signs, quoted
 
+_SIGNS = "[$€£¥₹₽₩₪₺]"
 _ONE = (
-    r"(?:[+-] ?)?[$€£¥]?[+-]?\.?[0-9][0-9.,' ]*+(?:[eE][+-]?[0-9]++)?(?:/ *[+-]?[0-9]++)? ?[$€£¥]?"
+    rf"(?:[+-] ?)?(?:{_SIGNS} ?)?[+-]?\.?[0-9][0-9.,' ]*+(?:[eE][+-]?[0-9]++)?(?:/ *[+-]?[0-9]++)?"
+    rf" ?{_SIGNS}?"
 )
 _PAYOFF = re.compile(rf"'?[(\[]? *{_ONE}(?:(?:[;|]|,|(?<=,)|(?<=, )) *{_ONE})? *[)\]]?")
-_MISSING = re.compile(r"[+-]?(nan|inf|infinity|∞)|n/a|#[A-Z/0]+[!?]?", re.IGNORECASE)
-_CURRENCY = re.compile(r"(?<![0-9.,])[$€£¥]| ?[$€£¥]$")
+_CURRENCY = re.compile(rf"(?<![0-9.,]){_SIGNS} *| ?{_SIGNS}$")
+_MIXED = re.compile(r"([+-]?)([0-9]{1,9}) ([0-9]{1,9})/([0-9]{1,9})")
 _GROUPS = r"[+-]?[1-9][0-9]{0,2}(%s)[0-9]{3}(\1[0-9]{3})*+(%s[0-9]*)?"
 _GROUPED = {".": re.compile(_GROUPS % ("[, ']", r"\.")), ",": re.compile(_GROUPS % ("[. ']", ","))}
 _ONE_GROUP = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -31,9 +33,9 @@ class Numerals:
         self._bits = 0
 
     def __call__(self, text: str) -> Exact:
-        if len(text) < 19 and text.isdigit() and text.isascii():
+        if len(text) < 19 and text.removeprefix("-").isdigit() and text.isascii():
             return int(text)
-        plain = text if self._point is None else _plain(text, self._point)
+        plain = text if self._point is None else plain_number(text, self._point)
         try:
             value = parse_number(plain)
         except NumberError as error:
@@ -45,26 +47,9 @@ class Numerals:
         return value
 
 
-def looks_like_payoff(cell: str) -> bool:
+def looks_numeric(cell: str) -> bool:
     """Whether a cell holds one number or two, under some convention."""
-    return cell.isdigit() or _PAYOFF.fullmatch(_keyboard(cell)) is not None
-
-
-def looks_like_name(cell: str) -> bool:
-    """Whether a cell holds words, and not a payoff or the mark of a missing one."""
-    return bool(cell) and not looks_like_payoff(cell) and not _MISSING.fullmatch(_keyboard(cell))
-
-
-def split_pair(cell: str) -> tuple[str, str] | None:
-    """The two halves of "3,0", "(3, 0)" or "1,5; 2,5"."""
-    cell = _keyboard(cell).removeprefix("'")
-    if cell[:1] + cell[-1:] in ("()", "[]"):
-        cell = cell[1:-1]
-    for separator in (";", "|", ", ", ","):
-        if cell.count(separator) == 1:
-            first, second = cell.split(separator)
-            return first.strip(), second.strip()
-    return None
+    return cell.isdigit() or _PAYOFF.fullmatch(keyboard(cell)) is not None
 
 
 def is_one_number(cell: str) -> bool:
@@ -83,6 +68,8 @@ def decimal_mark(cells: Iterable[str], *, doubt_points: bool) -> str | tuple[str
         if ("," not in cell and "." not in cell) or isinstance(cell, Typed):
             continue
         if _ONE_GROUP.fullmatch(_bare(cell)):
+            if "," in cell and cell.lstrip("-").startswith(("$", "£")):
+                return "."  # where the sign of dollars or pounds leads, commas group thousands
             doubtful = doubtful or (cell if "," in cell or doubt_points else None)
         elif marks := [point for point in ".," if _fits(cell, point)]:
             return marks[0]
@@ -91,21 +78,19 @@ def decimal_mark(cells: Iterable[str], *, doubt_points: bool) -> str | tuple[str
 
 def doubt_about(cell: str) -> str:
     """What to tell the user when `decimal_mark` cannot decide."""
-    return (
-        f"the mark in {quoted(cell)} may set off decimals or thousands. "
-        "Add --decimal comma or --decimal point"
-    )
+    return f"the mark in {quoted(cell)} may set off decimals or thousands"
 
 
 def _fits(cell: str, point: str) -> bool:
     try:
-        parse_number(_plain(cell, point))
+        parse_number(plain_number(cell, point))
     except NumberError:
         return False
     return True
 
 
-def _keyboard(text: str) -> str:
+def keyboard(text: str) -> str:
+    """The text with the keyboard's digits and signs for their typographic forms."""
     if text.isascii():
         return text
     # Only full-width forms are folded: NFKC as a whole would turn 2² into 22.
@@ -114,13 +99,17 @@ def _keyboard(text: str) -> str:
 
 
 def _bare(text: str) -> str:
-    return _CURRENCY.sub("", _keyboard(text).removeprefix("'"), count=1)
+    bare = _CURRENCY.sub("", keyboard(text).removeprefix("'"), count=1)
+    return bare[0] + bare[2:] if bare.startswith(("- ", "+ ")) else bare
 
 
-def _plain(text: str, point: str) -> str:
+def plain_number(text: str, point: str) -> str:
+    """The text as `parse_number` reads it, where `point` is the decimal mark."""
     if isinstance(text, Typed):
         return text
     bare = _bare(text)
+    if "/" in bare and (mixed := _MIXED.fullmatch(bare)) and int(mixed[3]) < int(mixed[4]):
+        return f"{mixed[1]}{int(mixed[2]) * int(mixed[4]) + int(mixed[3])}/{mixed[4]}"
     if grouped := _GROUPED[point].fullmatch(bare):
         bare = bare.replace(grouped[1], "")
     if point == "," and "." in bare:
