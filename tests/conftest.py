@@ -4,6 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+# Which code a test runs must not depend on the state of the cache.
+os.environ["PARBB_WAIT_FOR_KERNELS"] = "1"
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -28,6 +28,7 @@ COMMANDS = {
     "resume": "Go on from a checkpoint.",
     "inspect": "Show what a checkpoint holds.",
     "host": "Make this machine part of a cluster for --ray.",
+    "compile": "Build every kernel now, for an image or a cluster.",
     "generate game": "Write a game.",
     "generate model": "Write an optimisation model.",
     "generate lcp": "Write a linear complementarity problem.",

@@ -29,7 +29,7 @@ class _Handler(logging.Handler):
 def showing_notices() -> Iterator[None]:
     """Send the package's log to standard error while a command runs."""
     handler = _Handler()
-    loggers = [_log, _log.getChild("compiled")]
+    loggers = [_log, _log.getChild("jit")]
     levels = [logger.level for logger in loggers]
     _log.addHandler(handler)
     _log.setLevel(logging.INFO)
@@ -44,7 +44,7 @@ def showing_notices() -> Iterator[None]:
 def silence() -> None:
     """Keep only warnings, such as a failed save. The pause to compile is no danger."""
     _log.setLevel(logging.WARNING)
-    _log.getChild("compiled").setLevel(logging.ERROR)
+    _log.getChild("jit").setLevel(logging.ERROR)
 
 
 def stopped_early(status: str, checkpoint: Path | None) -> None:

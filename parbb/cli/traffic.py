@@ -58,7 +58,7 @@ def command(
     network = read_network(
         net, trips, toll_weight=toll_weight, distance_weight=distance_weight, encoding=encoding
     )
-    from parbb.traffic.solve import traffic_equilibrium  # numba: a bad file need not wait for it
+    from parbb.traffic.solve import traffic_equilibrium
 
     with showing_progress(enabled=not output.quiet, describe=_describe) as progress:
         result = traffic_equilibrium(

@@ -17,6 +17,7 @@ from parbb.enumeration.exact_tree import (
 )
 from parbb.enumeration.leaves import Leaves, Points, coordinate_texts, point_leaves, vertex_marks
 from parbb.enumeration.nodes import Pairing, Stack, drain
+from parbb.polyhedra.exact.arithmetic import in_compiled_code
 from parbb.polyhedra.exact.dictionary import PIVOTS
 from parbb.polyhedra.exact.digits import forget_kept
 from parbb.polyhedra.marks import BARRED, TIGHT
@@ -92,8 +93,6 @@ class ExactSearch:
             if dtype is object:
                 settle_nodes(self._near_top(tree, todo), todo, floating, self._alone, most)
             else:
-                from parbb.polyhedra.exact.words import in_compiled_code
-
                 in_compiled_code(settle_nodes)(tree, todo, floating, self._alone, most)
             is_cramped, settled = tree.tally[CRAMPED], self._collect(tree)
             if is_cramped:

@@ -13,7 +13,7 @@ import numpy as np
 
 from parbb.enumeration.branching import slot_to_branch, slot_to_force
 from parbb.enumeration.nodes import Pairing, Stack, push, room
-from parbb.jit.cache import kernel
+from parbb.jit.kernel import kernel
 from parbb.jit.vectors import SINGLES, Pointer, offset, pointer, tag_mask
 from parbb.lp.kernels import inlined, inner, word
 from parbb.polyhedra.floating.centre import (

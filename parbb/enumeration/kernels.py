@@ -1,4 +1,4 @@
-"""Builds the label tree's kernels. Importing this module loads numba."""
+"""The label tree's kernels, with the kinds of argument that a search gives them."""
 
 import numpy as np
 
@@ -6,16 +6,16 @@ from parbb.enumeration.exact_tree import exact_tree, settle_nodes
 from parbb.enumeration.floating_tree import floating_tree, search_nodes
 from parbb.enumeration.nodes import Pairing
 from parbb.enumeration.simple_leaves import leaf_data, leaf_work, solve_leaves
+from parbb.polyhedra.exact.arithmetic import in_compiled_code
 from parbb.polyhedra.exact.decimals import lines_of
-from parbb.polyhedra.exact.words import in_compiled_code
 from parbb.polyhedra.polyhedron import Polytope
 
 
-def compile_all() -> None:
-    """Compile every kernel, or fetch it from the cache, by giving it nothing to do."""
+def call_all() -> None:
+    """Give every kernel nothing to do. Those that take longest to build come first."""
     pairing = Pairing((Polytope(np.ones((1, 1), object), [0], [1]),), 2, False, lambda leaves: [])
     stack, data = pairing.stack(1), leaf_data(pairing)
+    search_nodes(floating_tree(pairing), stack, stack, 0)
     in_compiled_code(settle_nodes)(exact_tree(pairing, np.int64), stack, stack, True, 0)
     lines_of(np.zeros((1, 1), np.int64), 0)
     solve_leaves(data, leaf_work(pairing, data, 1), stack)
-    search_nodes(floating_tree(pairing), stack, stack, 0)

@@ -1,12 +1,14 @@
 """When this process loads the tree's kernels. Until it has, the interpreter stands in."""
 
-import threading
+from functools import cache
 from time import perf_counter
 
-_PATIENCE_SECONDS = 1.5
-"""Once small problems have cost a process this long, loading numba has become the faster way."""
+from parbb.jit.building import Order
+from parbb.jit.kernel import may_interpret, ordering
 
-_lock = threading.Lock()
+_PATIENCE_SECONDS = 0.2
+"""Once small problems have cost a process this long, loading kernels has become the faster way."""
+
 _is_loaded = False
 _interpreted_seconds = 0.0
 
@@ -21,16 +23,27 @@ def count_interpreted(seconds: float) -> None:
     _interpreted_seconds += seconds
 
 
+def is_being_built() -> bool:
+    """Whether the interpreter should go on for now. This orders the kernels that are missing."""
+    return may_interpret() and any(order.content is None for order in orders())
+
+
 def load() -> float:
-    """Compile the kernels, or fetch them from the cache. Returns the seconds waited."""
+    """Fetch the kernels from the cache, or wait until they are built. Returns the seconds taken."""
     global _is_loaded
     if _is_loaded:
         return 0.0
     started = perf_counter()
-    with _lock:
-        if not _is_loaded:
-            from parbb.enumeration.kernels import compile_all
-
-            compile_all()
-            _is_loaded = True
+    for order in orders():
+        order.wait()
+    _is_loaded = True
     return perf_counter() - started
+
+
+@cache
+def orders() -> list[Order]:
+    from parbb.enumeration.kernels import call_all
+
+    with ordering() as placed:
+        call_all()
+    return placed

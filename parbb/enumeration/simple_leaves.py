@@ -11,7 +11,7 @@ import numpy as np
 
 from parbb.enumeration.leaves import Points, point_leaves
 from parbb.enumeration.nodes import Pairing, Stack, copy_marks
-from parbb.jit.cache import kernel
+from parbb.jit.kernel import kernel
 from parbb.jit.vectors import (
     DOUBLES,
     Pointer,

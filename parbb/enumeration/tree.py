@@ -1,5 +1,6 @@
 """The one label tree, as a family of problems sees it."""
 
+import math
 from collections.abc import Callable, Sequence
 from time import perf_counter
 from typing import Any, Generic, Protocol
@@ -15,7 +16,10 @@ from parbb.polyhedra.polyhedron import Polyhedron
 from parbb.search.problem import Budget, Found, Node, Report, Solution
 
 FEW_PAIRS, _FEW_CELLS = 12, 64
-"""With no more undecided pairs or cells, the interpreter is done before numba could load."""
+"""With no more undecided pairs or cells, the interpreter is done before kernels could load."""
+_MODEST_PAIRS, _MODEST_CELLS = 44, 500
+"""With no more, it may be done before missing kernels are built. Its branchings are the poorer
+ones, so a larger tree would pay for them to the end."""
 
 
 class _Search(Protocol):
@@ -53,15 +57,18 @@ class LabelTree(Generic[Solution]):
 
     def arithmetic_for(self, state: bytes) -> str:
         """How a lease that begins with this node is searched."""
-        compiles = loading.is_due() or not self._is_small(state)
+        compiles = loading.is_due() or not self._is_within(state, FEW_PAIRS, _FEW_CELLS)
         return self._arithmetic or ("floating" if compiles else "interpreted")
 
     def prepare(self) -> None:
-        if self.arithmetic_for(self.root()) != "interpreted":
+        if self.arithmetic_for(self.root()) != "interpreted" and not self._stands_in(self.root()):
             loading.load()
 
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Solution]:
         arithmetic = self.arithmetic_for(nodes[0].state)
+        is_timed = budget.seconds < math.inf  # a repeatable run cannot depend on a compiler's pace
+        if arithmetic != "interpreted" and is_timed and self._stands_in(nodes[0].state):
+            arithmetic = "interpreted"
         waited = 0.0 if arithmetic == "interpreted" else loading.load()
         started, idle = perf_counter(), self._idle.setdefault(arithmetic, [])
         try:
@@ -76,13 +83,19 @@ class LabelTree(Generic[Solution]):
         report.setup_seconds += waited
         return report
 
-    def _is_small(self, state: bytes) -> bool:
+    def _stands_in(self, state: bytes) -> bool:
+        """Whether the interpreter searches below this node while the kernels are being built."""
+        if self._arithmetic or not loading.is_being_built():
+            return False
+        return self._is_within(state, _MODEST_PAIRS, _MODEST_CELLS)
+
+    def _is_within(self, state: bytes, pairs: int, cells: int) -> bool:
         pairing = self.pairing
-        if all(len(each.rows) * len(each.columns) <= _FEW_CELLS for each in pairing.polyhedra):
+        if all(len(each.rows) * len(each.columns) <= cells for each in pairing.polyhedra):
             return True
         slack = pairing.marks([state])[0, :, : pairing.paired] & TIGHT == 0
         undecided = slack[0] & slack[-1, np.arange(pairing.paired) ^ pairing.shared]
-        return int(undecided.sum()) >> pairing.shared <= FEW_PAIRS
+        return int(undecided.sum()) >> pairing.shared <= pairs
 
     def _new_search(self, arithmetic: str) -> _Search:
         if arithmetic != "floating":

@@ -9,17 +9,22 @@ from parbb.errors import ParbbError
 
 _PACKAGE = Path(__file__).parents[1]
 _OWN_IMPORT = re.compile(r"^from parbb\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
-_NEVER_COMPILED = ("arrays", "errors", "jit.cache", "numbers", "search")
+_NEVER_COMPILED = ("arrays", "errors", "halting", "jit.cache", "jit.kernel", "numbers", "search")
 """Kernels take no function, constant or type from these."""
 _EXACT = _PACKAGE / "polyhedra" / "exact"
-_COMPILED_AS = {_EXACT / "arithmetic.py": _EXACT / "words.py"}
+_JIT = _PACKAGE / "jit"
+_COMPILED_AS = {
+    _EXACT / "arithmetic.py": _EXACT / "words.py",
+    _JIT / "vectors.py": _JIT / "vector_code.py",
+}
 """The second module replaces functions of the first in compiled code, without being imported."""
+_COMPILER = [_JIT / f"{name}.py" for name in ("compiler", "dispatch", "entry", "machine")]
 
 
 @cache
 def digest_behind(source: Path) -> str:
     """It changes with any code that `source` can call, but not with paths, dates or line ends."""
-    texts = sorted(_read(path)[0] for path in sources_behind(source))
+    texts = sorted(_read(path)[0] for path in (*sources_behind(source), *_COMPILER))
     return hashlib.sha256("\0".join(texts).encode()).hexdigest()
 
 

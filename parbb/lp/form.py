@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from parbb.jit.cache import kernel
+from parbb.jit.kernel import kernel
 from parbb.lp.kernels import Floats, Integers, add_multiple, entry, inlined, inner
 
 OPTIMAL, INFEASIBLE, UNBOUNDED, CUTOFF, UNFINISHED = range(5)

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from parbb.jit.cache import kernel
+from parbb.jit.kernel import kernel
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.integer[Any]]
 
-entry = kernel(allocates=False)
+entry = kernel(allocates=False, interpretable=True)
 """For a kernel that Python calls."""
 inner = kernel(allocates=False, inner=True)
 inlined = kernel(allocates=False, inner=True, inline=True)

@@ -1,19 +1,16 @@
-"""The compiled inner loops. Nodes, links, pairs and paths are all numbered from zero.
+"""The compiled inner loops. Nodes, links, pairs and paths are all numbered from zero."""
 
-Kernels fill their caller's arrays and return only numbers. To return an array or a named tuple
-numba runs Python code, and crashes if a pending Ctrl-C is raised there.
-"""
-
-from heapq import heappop, heappush
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from parbb.jit.cache import kernel
+from parbb.jit.kernel import kernel
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
+
+_entry = kernel(allocates=False, interpretable=True)
 
 
 class Graph(NamedTuple):
@@ -61,14 +58,47 @@ class Load(NamedTuple):
     slope: Floats
 
 
-@kernel(inner=True)
-def _grow_tree(graph: Graph, cost: Floats, origin: int, distance: Floats, entry: Indices) -> None:
-    """Dijkstra's algorithm. `entry` is the last link on the way to each node."""
-    distance[:] = np.inf
-    distance[origin] = 0.0
-    heap = [(0.0, origin)]
-    while heap:
-        reached, node = heappop(heap)
+class _Tree(NamedTuple):
+    """Shortest paths from one origin, and the binary heap of nodes that wait to be scanned."""
+
+    distance: Floats
+    entry: Indices  # the last link on the way to each node
+    keys: Floats
+    waiting: Indices
+
+
+@kernel(inner=True, inline=True, allocates=False)
+def _push(tree: _Tree, hole: int, key: float, node: int) -> None:
+    """Fill a hole at the bottom of the heap."""
+    while hole > 0 and key < tree.keys[(hole - 1) >> 1]:
+        parent = (hole - 1) >> 1
+        tree.keys[hole], tree.waiting[hole] = tree.keys[parent], tree.waiting[parent]
+        hole = parent
+    tree.keys[hole], tree.waiting[hole] = key, node
+
+
+@kernel(inner=True, inline=True, allocates=False)
+def _drop_top(tree: _Tree, left: int) -> None:
+    """Remove the top of a heap of left + 1 nodes."""
+    hole, child = 0, 1
+    while child < left:
+        child += tree.keys[child + 1] < tree.keys[child]
+        tree.keys[hole], tree.waiting[hole] = tree.keys[child], tree.waiting[child]
+        hole, child = child, 2 * child + 1
+    if hole < left:
+        _push(tree, hole, tree.keys[left], tree.waiting[left])
+
+
+@kernel(inner=True, allocates=False)
+def _grow_tree(graph: Graph, cost: Floats, origin: int, tree: _Tree) -> None:
+    """Dijkstra's algorithm."""
+    distance, entry = tree.distance, tree.entry
+    for node in range(len(distance)):
+        distance[node] = np.inf
+    distance[origin], tree.keys[0], tree.waiting[0], size = 0.0, 0.0, origin, 1
+    while size:
+        reached, node, size = tree.keys[0], tree.waiting[0], size - 1
+        _drop_top(tree, size)
         if reached > distance[node]:
             continue
         for position in range(graph.first_exit[node], graph.first_exit[node + 1]):
@@ -77,7 +107,8 @@ def _grow_tree(graph: Graph, cost: Floats, origin: int, distance: Floats, entry:
             if through < distance[head]:
                 distance[head], entry[head] = through, link
                 if graph.passable[head]:
-                    heappush(heap, (through, head))
+                    _push(tree, size, through, head)
+                    size += 1
 
 
 @kernel(inner=True, allocates=False)
@@ -88,7 +119,6 @@ def _is_tree_path(graph: Graph, entry: Indices, paths: Paths, path: int) -> bool
     return True
 
 
-@kernel()
 def renew_paths(
     graph: Graph, pairs: Pairs, cost: Floats, old: Paths, new: Paths, shortest: Floats, start: int
 ) -> int:
@@ -97,16 +127,32 @@ def renew_paths(
     Returns the pair at which `new.links` has no more room, or else the number of pairs.
     A pair that cannot be connected gets an empty path and an infinite cost.
     """
+    nodes, most = len(graph.passable), len(cost) + 1
+    tree = _Tree(np.empty(nodes), np.empty(nodes, int), np.empty(most), np.empty(most, int))
+    return _renew_paths(graph, pairs, cost, old, new, shortest, start, tree)
+
+
+@_entry
+def _renew_paths(
+    graph: Graph,
+    pairs: Pairs,
+    cost: Floats,
+    old: Paths,
+    new: Paths,
+    shortest: Floats,
+    start: int,
+    tree: _Tree,
+) -> int:
     first_path, first_link, links, flow = new
     nodes, paths = len(graph.passable), first_path[start]
-    distance, entry, used = np.empty(nodes), np.empty(nodes, np.int64), first_link[paths]
+    distance, entry, used = tree.distance, tree.entry, first_link[paths]
     for pair in range(start, len(shortest)):
         owned = old.first_link[old.first_path[pair + 1]] - old.first_link[old.first_path[pair]]
         if used + nodes + owned > len(links):
             return pair
         origin, node = pairs.origin[pair], pairs.destination[pair]
         if pair == start or origin != pairs.origin[pair - 1]:
-            _grow_tree(graph, cost, origin, distance, entry)
+            _grow_tree(graph, cost, origin, tree)
         shortest[pair] = distance[node]
         while node != origin and shortest[pair] < np.inf:
             links[used], node = entry[node], graph.tail[entry[node]]
@@ -138,7 +184,7 @@ def _cost_and_slope(curves: Curves, link: int, flow: float) -> tuple[float, floa
     return curves.base[link] + factor * flow / capacity, power * factor / capacity
 
 
-@kernel(allocates=False)
+@_entry
 def price(curves: Curves, load: Load) -> None:
     """Make the costs and slopes match the flows."""
     for link in range(len(load.flow)):
@@ -203,14 +249,26 @@ def _shift(curves: Curves, load: Load, sign: Floats, links: Indices, available: 
     return amount
 
 
-@kernel()
 def equilibrate(curves: Curves, paths: Paths, load: Load, sweeps: int, enough: float) -> None:
     """Shift each pair's flow towards its cheapest stored path, keeping `load` up to date.
 
     Stops after `sweeps` passes, or after one in which drivers overpaid no more than `enough`.
     """
     sign, links = np.zeros(len(load.flow)), np.empty(len(load.flow), np.int64)
-    costs = np.empty(len(paths.flow))
+    _equilibrate(curves, paths, load, sweeps, enough, sign, links, np.empty(len(paths.flow)))
+
+
+@_entry
+def _equilibrate(
+    curves: Curves,
+    paths: Paths,
+    load: Load,
+    sweeps: int,
+    enough: float,
+    sign: Floats,
+    links: Indices,
+    costs: Floats,
+) -> None:
     for _ in range(sweeps):
         overpaid = 0.0
         for pair in range(len(paths.first_path) - 1):
@@ -232,14 +290,14 @@ def equilibrate(curves: Curves, paths: Paths, load: Load, sweeps: int, enough: f
             return
 
 
-@kernel(allocates=False)
+@_entry
 def add_link_flows(paths: Paths, flows: Floats) -> None:
     for path in range(len(paths.flow)):
         for position in range(paths.first_link[path], paths.first_link[path + 1]):
             flows[paths.links[position]] += paths.flow[path]
 
 
-@kernel(allocates=False)
+@_entry
 def implicit_step(curves: Curves, steps: Floats, cost: Floats, flow: Floats) -> None:
     """Replace each cost t by c(z), where c(z) + step * z = t + step * flow and z >= 0."""
     for link in range(len(cost)):

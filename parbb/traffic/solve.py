@@ -11,6 +11,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from parbb.errors import InputError
+from parbb.jit.building import Order
+from parbb.jit.kernel import may_interpret, ordering
 from parbb.traffic.dual import dual_iterates
 from parbb.traffic.interacting import extragradient_iterates
 from parbb.traffic.kernels import Floats
@@ -22,6 +24,7 @@ from parbb.traffic.roads import Assignment, Roads
 # The gap does not fall at every iteration. After this many without a record, it has stalled.
 _PATIENCE = 500
 _LEAST_GAP = 1e-16  # rounding hides a smaller one
+_MOST_INTERPRETED = 300  # links, while missing kernels are built
 
 
 def traffic_equilibrium(
@@ -55,7 +58,10 @@ def traffic_equilibrium(
     """
     _check(network, method, costs, penalty)
     limits = _Limits(gap, iteration_limit, time_limit)
-    _compile(method)
+    orders = precompile(method)
+    if len(network.links) > _MOST_INTERPRETED or not may_interpret():
+        for order in orders:  # this counts towards neither the time nor its limit
+            order.wait()
     began = time.perf_counter()
     roads = Roads(network, costs)
     best = start = roads.all_or_nothing()
@@ -141,7 +147,9 @@ def _iterates(
 
 
 @cache
-def _compile(method: str) -> None:
-    """Take one step on a toy, so that compiling counts towards neither the time nor its limit."""
-    roads = Roads(Network([(0, 1)], {(0, 1): 1.0}), None)
-    next(_iterates(roads, roads.all_or_nothing(), method))
+def precompile(method: str) -> list[Order]:
+    """Load or order the kernels by taking one step on a toy."""
+    with ordering() as orders:
+        roads = Roads(Network([(0, 1)], {(0, 1): 1.0}), None)
+        next(_iterates(roads, roads.all_or_nothing(), method))
+    return orders

@@ -10,7 +10,7 @@ from parbb.jit import sources
 
 PACKAGE = Path(parbb.__file__).parent
 KERNEL = """
-from parbb.jit.cache import kernel
+from parbb.jit.kernel import kernel
 
 @kernel()
 def double(x):

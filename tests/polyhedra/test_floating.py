@@ -1,10 +1,10 @@
 """The look-ahead and the centre on random faces, against SciPy's linear programs."""
 
-import numba
 import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from parbb.jit.kernel import kernel
 from parbb.jit.vectors import pointer
 from parbb.lp.kernels import word
 from parbb.polyhedra.floating.centre import MEAN, SPREAD, centre_at, centres, clear, fit
@@ -16,7 +16,7 @@ from parbb.polyhedra.marks import TIGHT
 pytestmark = pytest.mark.xdist_group("certified faces")
 
 
-@numba.njit
+@kernel(strict=True, allocates=False)
 def look_at_every_label(faces, fits, memory, marks, proved):
     restore(faces, word(1), pointer(marks))
     face, centre = dictionary_at(faces, word(1)), centre_at(fits, word(0))

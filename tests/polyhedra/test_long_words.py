@@ -2,28 +2,23 @@
 
 import random
 
-import numba
 import numpy as np
 import pytest
 
-from parbb.polyhedra.exact import words
+from parbb.polyhedra.exact.arithmetic import in_compiled_code
 from parbb.polyhedra.exact.dictionary import duplicate, minor_sign, pivot, whole_polytope
 from parbb.polyhedra.exact.digits import in_words, integers
 
 
-@pytest.fixture(scope="module")
-def compiled_step():
-    def step(face, r, c, i, j):
-        pivot(face, r, c)
-        return minor_sign(face, i, j, r, c)
-
-    words.in_compiled_code(step)  # makes the portable functions known to numba
-    return numba.njit(step)
+@in_compiled_code
+def compiled_step(face, r, c, i, j):
+    pivot(face, r, c)
+    return minor_sign(face, i, j, r, c)
 
 
 @pytest.mark.parametrize("bits", [1, 7, 16, 24, 31, 49, 50, 51, 63, 64, 65, 128, 500])
 @pytest.mark.parametrize("shape", ["any", "even", "all ones"])
-def test_pivots_agree_with_the_interpreter(compiled_step, bits, shape):
+def test_pivots_agree_with_the_interpreter(bits, shape):
     rng = random.Random(bits)
     size = {
         "any": lambda: rng.getrandbits(rng.choice([1, bits, bits, bits])),

@@ -1,4 +1,4 @@
-"""Loads or compiles the kernels that a search will call, by solving a tiny program."""
+"""Loads or orders the kernels that a search will call, by solving a tiny program."""
 
 from functools import cache
 from math import inf
@@ -6,6 +6,8 @@ from math import inf
 import numpy as np
 from scipy import sparse
 
+from parbb.jit.building import Order
+from parbb.jit.kernel import ordering
 from parbb.models.program import Program
 from parbb.models.settings import MethodSettings
 from parbb.models.tree.evaluation import Evaluator
@@ -17,7 +19,13 @@ from parbb.search.problem import Budget
 
 
 @cache
-def precompile(settings: MethodSettings) -> None:
+def precompile(settings: MethodSettings) -> list[Order]:
+    with ordering() as orders:
+        _solve_tiny_program(settings)
+    return orders
+
+
+def _solve_tiny_program(settings: MethodSettings) -> None:
     program = Program(
         cost=np.array([-1.0, -1.0]),
         matrix=sparse.csr_array([[2.0, 1.0], [1.0, 2.0]]),

@@ -6,6 +6,7 @@ from math import inf, isfinite
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from parbb.errors import InputError
+from parbb.jit.kernel import compiled_only, may_interpret
 from parbb.models.program import FEASIBILITY, Floats, Program
 from parbb.models.settings import MethodSettings
 from parbb.search.family import Family
@@ -23,6 +24,8 @@ A record refers to the relaxation's variables, so any change to those needs a ne
 """
 
 _CUTTING_ROUNDS = 500
+_MOST_INTERPRETED = 100
+"""Rows and columns up to which the interpreter begins while missing kernels are built."""
 
 
 class ProgramProblem(Family[State, Floats, Any]):
@@ -75,9 +78,16 @@ class ProgramProblem(Family[State, Floats, Any]):
     def prepare(self) -> None:
         from parbb.models.tree.precompile import precompile
 
-        precompile(self.settings.resolved())
+        orders = precompile(self.settings.resolved())
+        if sum(self.program.matrix.shape) > _MOST_INTERPRETED or not may_interpret():
+            for order in orders:
+                order.wait()
 
     def explore(self, nodes: list[Node[State]], budget: Budget) -> Report[State, Floats]:
+        with compiled_only(budget.seconds == inf):
+            return self._explore(nodes, budget)
+
+    def _explore(self, nodes: list[Node[State]], budget: Budget) -> Report[State, Floats]:
         from parbb.models.tree.lease import LeaseSearch
         from parbb.models.tree.nodes import OpenNode
 

@@ -11,7 +11,7 @@ the polytope's own data, so the proof holds however wrong the dictionary that pr
 
 from typing import NamedTuple
 
-from parbb.jit.cache import kernel
+from parbb.jit.kernel import kernel
 from parbb.jit.vectors import DOUBLES, Pointer, load, minimum, total, zeros
 
 _TWO_ROUNDINGS = 2.0**-52

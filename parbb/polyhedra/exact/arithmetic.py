@@ -1,9 +1,13 @@
 """What needs more of a number than its sign. `words` replaces these in compiled code."""
 
 from collections.abc import Callable
+from functools import cache
+from importlib import import_module
 from typing import Any, TypeVar
 
 import numpy as np
+
+from parbb.jit.kernel import BEFORE_COMPILING, kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Digits = np.ndarray | None
@@ -12,12 +16,19 @@ WORD_LIMIT = 2**50
 """Compiled code holds a number in one word while it is below this, so doubles can guide it."""
 
 PORTABLE: list[Callable[..., Any]] = []
+BEFORE_COMPILING.append(lambda: import_module("parbb.polyhedra.exact.words").register_portable())
 
 
 def portable(function: Function) -> Function:
     """Mark a function that both the interpreter and compiled code may call."""
     PORTABLE.append(function)
     return function
+
+
+@cache
+def in_compiled_code(function: Function) -> Function:
+    """The kernel for a portable function. A number without room raises OverflowError in it."""
+    return kernel(strict=True, allocates=False)(function)
 
 
 def eliminate(

@@ -1,8 +1,8 @@
-"""Rows of machine words as text, in compiled code. Importing this module loads numba."""
+"""Rows of machine words as text, in compiled code."""
 
 import numpy as np
 
-from parbb.jit.cache import kernel
+from parbb.jit.kernel import kernel
 from parbb.jit.vectors import pointer
 
 _SPACE, _NEW_LINE, _ZERO = b" \n0"
@@ -15,7 +15,7 @@ def lines_of(rows: np.ndarray, largest: int) -> list[str]:
     return str(text[start:-1].data, "ascii").split("\n")
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, interpretable=True)
 def _write_backwards(rows: np.ndarray, text: np.ndarray) -> int:
     """Fill the end of `text`, since a number's last digit comes first. Returns the start."""
     letters, at, ten = pointer(text), len(text), np.uint64(10)

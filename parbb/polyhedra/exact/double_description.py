@@ -15,11 +15,11 @@ from typing import NamedTuple
 from numba.core import types
 from numba.extending import intrinsic
 
-from parbb.jit.cache import kernel
-from parbb.jit.linking import FLAGS, WORD, WORDS, linked
+from parbb.jit.kernel import kernel
 from parbb.jit.vectors import Pointer, offset
 from parbb.lp.kernels import word
 from parbb.polyhedra.exact.arithmetic import WORD_LIMIT
+from parbb.polyhedra.exact.long_words import FLAGS, WORD, WORDS, compiled_once
 from parbb.polyhedra.exact.vertices import TOO_MANY_RAYS, UNSUITED
 from parbb.polyhedra.marks import BARRED
 
@@ -241,7 +241,7 @@ def _is_wanted(cone: _Cone, ray: Pointer) -> bool:
     return ray[0] > 0
 
 
-@linked(WORD(WORDS, WORD, WORD, WORD, WORD, WORDS, WORD, FLAGS, WORDS, WORD, WORDS))
+@compiled_once(WORD, WORDS, WORD, WORD, WORD, WORD, WORDS, WORD, FLAGS, WORDS, WORD, WORDS)
 def vertices_from_rays(
     table: Pointer,
     stride: int,

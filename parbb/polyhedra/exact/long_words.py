@@ -14,8 +14,7 @@ from numba.core import types
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numba.extending import intrinsic
 
-from parbb.jit.cache import kernel
-from parbb.jit.linking import WORD, WORDS, linked
+from parbb.jit.kernel import kernel
 from parbb.jit.vectors import Pointer, offset, pointer
 from parbb.lp.kernels import word
 from parbb.polyhedra.exact.arithmetic import WORD_LIMIT
@@ -37,6 +36,14 @@ _TOTAL, _UNIT, _FIRST, _SECOND = (SCRATCH + slot * MOST_LIMBS for slot in (0, 1,
 
 _inlined = kernel(strict=True, inline=True, allocates=False, inner=True)
 _inner = kernel(strict=True, allocates=False, inner=True)
+
+WORD, WORDS, FLAGS = "int64", "CPointer(int64)", "CPointer(uint8)"
+
+
+def compiled_once(result: str, *arguments: str) -> Any:
+    """For a large kernel, whose callers would otherwise each get a copy for their own types."""
+    signature = f"{result}({', '.join(arguments)})"
+    return kernel(strict=True, allocates=False, inner=True, signature=signature)
 
 
 @intrinsic
@@ -179,7 +186,7 @@ def _eliminate_short(
             row[c] = kept
 
 
-@linked(types.none(WORDS, WORD, WORD, WORD, WORD, WORD, WORDS, WORDS))
+@compiled_once("none", WORDS, WORD, WORD, WORD, WORD, WORD, WORDS, WORDS)
 def eliminate_entries(
     table: Pointer,
     stride: int,
@@ -229,7 +236,7 @@ def eliminate_entries(
     divisor[0] = _moved(divisor[0], at, digits)[0]
 
 
-@linked(WORD(WORD, WORD, WORD, WORD, WORDS))
+@compiled_once(WORD, WORD, WORD, WORD, WORD, WORDS)
 def compare_long_products(a: int, b: int, c: int, d: int, digits: Pointer) -> int:
     """The sign of a * b - c * d."""
     count = ((max(_bits(abs(a)) + _bits(abs(b)), _bits(abs(c)) + _bits(abs(d))) + 1) >> 6) + 1

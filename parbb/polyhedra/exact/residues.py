@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbb.jit.cache import kernel
+from parbb.jit.kernel import kernel
 from parbb.jit.vectors import DOUBLES, Pointer, Vector, floor, load, minimum, offset, pointer, store
 
 PRIME_BITS = 26

@@ -5,19 +5,16 @@ integers its last 64, and together they fix the result exactly.
 """
 
 from collections.abc import Callable
-from functools import cache
 from typing import Any
 
 import numpy as np
 from numba.extending import overload, register_jitable
 
-from parbb.jit.cache import kernel
-from parbb.jit.linking import link
+from parbb.jit.kernel import kernel
 from parbb.jit.vectors import pointer
 from parbb.polyhedra.exact.arithmetic import (
     PORTABLE,
     WORD_LIMIT,
-    Function,
     compare_products,
     eliminate,
     kept,
@@ -36,13 +33,9 @@ from parbb.polyhedra.exact.vertices import cut_out_vertices
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
 
 
-@cache
-def in_compiled_code(function: Function) -> Function:
-    """The kernel for a portable function. A number without room raises OverflowError in it."""
-    link()
+def register_portable() -> None:
     while PORTABLE:
         register_jitable(**_OPTIONS)(PORTABLE.pop())
-    return kernel(strict=True, allocates=False)(function)
 
 
 @kernel(strict=True, inline=True, allocates=False)

@@ -1,4 +1,1 @@
-"""Faces in floating point. They only propose, and may be arbitrarily wrong.
-
-Importing a module here loads numba.
-"""
+"""Faces in floating point. They only propose, and may be arbitrarily wrong."""

@@ -3,10 +3,10 @@
 import math
 from fractions import Fraction
 
-import numba
 import numpy as np
 import pytest
 
+from parbb.jit.kernel import kernel
 from parbb.jit.vectors import pointer
 from parbb.lp.kernels import word
 from parbb.polyhedra.bounds.certificate import is_never_tight
@@ -15,7 +15,7 @@ from parbb.polyhedra.floating.dictionary import dictionaries, dictionary_at, rou
 pytestmark = pytest.mark.xdist_group("certified faces")
 
 
-@numba.njit
+@kernel(strict=True, allocates=False)
 def _check(faces, proposed, others, multipliers):
     face = rounded_face(dictionary_at(faces, word(0)))
     return is_never_tight(
