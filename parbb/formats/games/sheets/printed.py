@@ -48,7 +48,7 @@ def bracketed_rows(source: Source, text: str) -> list[tuple[int, list[str]]]:
     variables, end = ["ans"], 0
     for literal in literals[:3]:
         line, lead = line_of(code, literal.start()), code[end : literal.start()]
-        before = _BEFORE.fullmatch(re.split(r";|\n(?=.*\S)", lead)[-1])
+        before = _BEFORE.fullmatch(re.split(r";|\n(?=.*\S)", lead)[-1].strip()[-200:])
         if not before or not (after := _AFTER.match(code, literal.end())):
             raise source.error("code around a matrix is not run. Write the matrix out", line=line)
         words = " ".join(text[end : literal.start()].strip().splitlines()[-2:])[-300:]

@@ -224,6 +224,7 @@ def _aligned(block: RowBlock) -> RowBlock:
             continue
         is_named = looks_like_name(cells[0])
         is_header = at == 0 and cells[0] and not is_named and lack <= 1 + is_spaced
+        is_header = is_header and all(len(row.cells) != len(longest) for row in block.headings[-1:])
         # The row player's name stands beside one row only.
         lacks_player = is_spaced and lack == 1 and looks_like_name(longest[0])
         if is_header or (lacks_player and is_named == looks_like_name(longest[1])):

@@ -58,10 +58,13 @@ def find_grid(
     if answer in ("rows", "both"):
         edge = start + 1
         # Further columns hold labels only if no strategy stands above them.
-        while header and edge < block.width - 1 and _is_corner(header, edge, block):
+        while header and edge < block.edge and _is_corner(header.cell(edge)):
             edge += 1
     else:
         edge, header = start, None if lacks_corner else header
+    if header and "" in header.cells[edge:] and "names" not in trial.hints.answers:
+        cause = "this column has no name. Name it or, if it holds no payoffs, delete it"
+        raise sheet.error(cause, header.line, header.cells.index("", edge))
     return Grid(
         sheet,
         [SheetRow(line, cells[edge:]) for line, cells in rows] if edge else rows,
@@ -112,6 +115,8 @@ def _as_header(block: RowBlock, row: SheetRow, start: int) -> tuple[SheetRow, bo
     if block.sheet.delimiter == " ":
         words, corner = " ".join(chunks).split(), len(chunks[0].split())
         options += [] if _is_title(chunks, has_words) else [words, chunks[:1] + words[corner:]]
+    elif len(cells) == width - 1 and not has_words and looks_like_name(block.rows[-1].cells[-1]):
+        return row, False  # the rows' names come last
     elif len(cells) == width:
         is_full = all(cells[block.edge + 1 :]) and (count > 1 or has_words or len(chunks) == 1)
         return (row, False) if is_full and (len(chunks) > 1 or count <= 2 - has_words) else None
@@ -147,11 +152,8 @@ def _player_in_margin(block: RowBlock) -> str:
     return max(margin) if is_alone and is_beside else ""
 
 
-def _is_corner(header: SheetRow, column: int, block: RowBlock) -> bool:
-    cell = header.cell(column)
-    if column < block.edge:
-        return not cell or bool(CORNER.fullmatch(cell)) or is_axis(cell)
-    return not cell and not any(header.cells[block.left + 1 : column])
+def _is_corner(cell: str) -> bool:
+    return not cell or bool(CORNER.fullmatch(cell)) or is_axis(cell)
 
 
 def _beside_pairs(

@@ -9,7 +9,7 @@ from parbb.formats.games.sheets import SheetRow, column_letters, trimmed
 from parbb.formats.games.sheets.cells import looks_like_name, rough_value, split_pair
 from parbb.formats.games.sheets.words import are_alike
 from parbb.formats.games.tables.blocks import SAMPLE
-from parbb.formats.games.tables.grids import Grid
+from parbb.formats.games.tables.grids import Grid, rectangular
 from parbb.numbers import quoted
 
 _CERTAIN = (
@@ -18,7 +18,8 @@ _CERTAIN = (
 )
 _LIKELY = (
     r"totals?|sums?|Σ|m[ai][xn]i?m[ai][xn]|(?:worst|best)[ -]\w+|prob\.?|em?v|expected|regret"
-    r"|.*\bmix\w*|optimal .*|security .*|value|weights?|[pq]\*?|"
+    r"|.*\bmix\w*|(?:optimal|equilibrium).*|(?:row|col)\w* strategy|security .*"
+    r"|value|weights?|[pq]\*?|"
 )
 _POSSIBLE = (
     r"(?:m[iíaá][nx]|tot|sum|som|av|mean|worst|best|lowest|highest|gesamt|all|overall).*|.*imum"
@@ -58,7 +59,10 @@ def without_margins(trial: Trial, grid: Grid) -> Grid:
     if trial.choose("margins", {"margins": drop, "no-margins": keep}, question) != "margins":
         return grid
     trial.notes.append(f"{grid.sheet.origin}: left out as no strategy: {listed}.")
-    return grid.part(slice(height - rows), slice(width - columns if columns else None))
+    grid = grid.part(slice(height - rows))
+    if grid.sheet.delimiter == " ":
+        grid = rectangular(grid)  # a margin would slide into the place of a missing payoff
+    return grid.part(columns=slice(width - columns)) if columns else grid
 
 
 def _kind(name: str) -> int:

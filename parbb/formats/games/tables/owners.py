@@ -10,8 +10,8 @@ from parbb.formats.games.tables.grids import Grid
 
 _ROW = {"row", "rows", "zeilenspieler", "ligne", "fila"}
 _COLUMN = {"column", "columns", "col", "spaltenspieler", "colonne", "columna"}
-_FIRST = {"1", "i", "a", "r", "x", "one", "first"}
-_SECOND = {"2", "ii", "b", "c", "y", "two", "second"}
+_FIRST = {"1", "i", "a", "r", "x", "one", "first", "alice", "ann", "rose"}
+_SECOND = {"2", "ii", "b", "c", "y", "two", "second", "bob", "colin"}
 _FILLERS = {"the", "s", "of", "to", "for", "and", "is", "are", "in"}
 _CLAUSE = r"[,;.()]|\band\b"
 _MOST_LINES = 40
