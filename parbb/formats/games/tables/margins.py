@@ -98,7 +98,7 @@ def _weigh(names: Sequence[str] | None, lines: list[list[str]]) -> tuple[int, in
 
 def _are_summaries(lines: list[list[str]], inner: int, end: int) -> bool:
     """Whether each place from `inner` on is the least, greatest, sum or mean of those before."""
-    if inner < 2 or end > _LONGEST or any(len(line) < end for line in lines):
+    if inner < 2 or not lines or end > _LONGEST or any(len(line) < end for line in lines):
         return False
 
     def summaries(line: list[str], at: int) -> set[tuple[int, int]]:
