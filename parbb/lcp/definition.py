@@ -1,15 +1,19 @@
 """A linear mixed complementarity problem, and how a caller's arrays become one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from parbb.arrays.exact import exact_entries, is_scalar, items
 from parbb.errors import InputError
+from parbb.lcp.sparse_rows import SparseRows
 from parbb.numbers import Exact, plain_signs, short_text
 
 MAX_ORDER = 2000
+"""Of a dense M, and of any problem that needs a tree."""
+_MOST_WRITTEN_OUT = 200
 
 Point = tuple[Exact, ...]
 
@@ -18,12 +22,26 @@ Point = tuple[Exact, ...]
 class Lcp:
     """Find x in the box where F = Mx + q is >= 0 at a lower bound, <= 0 at an upper, else 0."""
 
-    M: tuple[Point, ...]
+    M: Sequence[Point]
+    """A tuple of rows. A large sparse matrix reads like one, but stays sparse."""
     q: Point
     lower: tuple[Exact | None, ...]
     """None is no bound."""
     upper: tuple[Exact | None, ...]
     names: tuple[str, ...]
+
+    @cached_property
+    def rows(self) -> Sequence[dict[int, Exact]]:
+        """For each row of M, its entries that are not zero, by column."""
+        if isinstance(self.M, SparseRows):
+            return self.M.nonzeros
+        return [{j: entry for j, entry in enumerate(row) if entry} for row in self.M]
+
+    @cached_property
+    def moving(self) -> list[int]:
+        """The variables that their bounds do not fix."""
+        box = enumerate(zip(self.lower, self.upper, strict=True))
+        return [i for i, (low, high) in box if low is None or low != high]
 
     def __repr__(self) -> str:
         return f"<Lcp of order {len(self.q)}>"
@@ -31,11 +49,10 @@ class Lcp:
 
 def as_lcp(M: Any, q: Any, lower: Any = None, upper: Any = None, names: Any = None) -> Lcp:
     """Check lists, arrays or sparse matrices, and make them exact. The box defaults to x >= 0."""
-    rows = _items(M, "M")
-    order = len(rows)
+    matrix = _matrix(M, q)
+    order = len(matrix)
     if order == 0:
         raise InputError("M is empty. Give it one row for each variable.")
-    matrix = tuple(_row(row, i, order) for i, row in enumerate(rows))
     offsets = exact_vector(q, "q", order)
     lows = _bounds(0 if lower is None else lower, "lower", order, -1)
     highs = _bounds(upper, "upper", order, 1)
@@ -57,13 +74,28 @@ def check_order(order: int) -> None:
     if order > MAX_ORDER:
         raise InputError(
             f"A dimension of {order:,} is past the limit of {MAX_ORDER:,} variables. "
-            "For one solution of a large problem, use parbb.solve_ncp."
+            "A monotone problem may be larger if M is sparse and the method is the default. "
+            "For one solution of any other, use parbb.solve_ncp."
         )
 
 
-def _items(values: Any, name: str) -> Sequence[Any]:
+def _matrix(M: Any, q: Any) -> Sequence[Point]:
+    if isinstance(M, Mapping):
+        M = SparseRows.of_triplets(M, len(items(q, "q")))
+    elif hasattr(M, "tocoo"):
+        M = SparseRows.of_scipy(M)
+    if isinstance(M, SparseRows):
+        return M if len(M) > _MOST_WRITTEN_OUT else M[:]
+    rows = _items(M, "M")
+    return tuple(_row(row, i, len(rows)) for i, row in enumerate(rows))
+
+
+def _items(values: Any, name: str, order: int = 0) -> Sequence[Any]:
+    """What is far too long is refused before it is written out."""
     if not is_scalar(values):
-        check_order(max(getattr(values, "shape", None) or [len(values)]))
+        shape = getattr(values, "shape", None) or [len(values)]
+        if math.prod(shape) > order:
+            check_order(max(shape))
     return items(values, name)
 
 
@@ -79,9 +111,11 @@ def _row(row: Any, i: int, order: int) -> Point:
 
 def _vector(values: Any, name: str, order: int) -> Sequence[Any]:
     """The entries of a vector, which may come as one row or one column."""
-    entries = _items(values, name)
+    entries = (
+        items(values, name) if isinstance(values, list | tuple) else _items(values, name, order)
+    )
     if len(entries) == 1 and not is_scalar(entries[0]):
-        entries = _items(entries[0], name)
+        entries = _items(entries[0], name, order)
     elif entries and all(not is_scalar(entry) and len(entry) == 1 for entry in entries):
         entries = [_items(entry, name)[0] for entry in entries]
     if len(entries) != order:
@@ -93,7 +127,9 @@ def _vector(values: Any, name: str, order: int) -> Sequence[Any]:
 
 
 def _bounds(values: Any, name: str, order: int, side: int) -> tuple[Exact | None, ...]:
-    entries = [values] * order if is_scalar(values) else _vector(values, name, order)
+    if is_scalar(values) and order > 1:
+        return _bounds(values, name, 1, side) * order
+    entries = [values] if is_scalar(values) else _vector(values, name, order)
     signs = [side if value is None else _infinite_sign(value) for value in entries]
     if -side in signs:
         raise InputError(

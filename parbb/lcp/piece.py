@@ -118,8 +118,8 @@ def meet(first: Piece, second: Piece) -> bool:
 
 def function_values(lcp: Lcp, x: Point) -> list[Exact]:
     return [
-        sum((m * value for m, value in zip(row, x, strict=True) if value), constant)
-        for row, constant in zip(lcp.M, lcp.q, strict=True)
+        sum((m * x[j] for j, m in row.items() if x[j]), constant)
+        for row, constant in zip(lcp.rows, lcp.q, strict=True)
     ]
 
 

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq, fmpz
 
-from parbb.lcp.definition import Lcp, Point
+from parbb import halting
+from parbb.lcp.definition import Lcp, Point, check_order
 from parbb.numbers import Exact, number_text, over_one_denominator, parse_integer
 from parbb.polyhedra.elimination import Eliminated
 from parbb.polyhedra.exact.dictionary import Face, whole_polytope
@@ -36,14 +37,23 @@ class LcpPolyhedron(Eliminated):
         self._origin = [(high or 0) if low is None else low for low, high in box]
         self._origin_words = list(map(number_text, self._origin))
         self._sign = [-1 if low is None and high is not None else 1 for low, high in box]
-        self.moving = [i for i, (low, high) in enumerate(box) if low is None or low != high]
+        self._units = [1] * len(box)
+        """For each variable, the slack of its label when it is 1 from its origin."""
+        self.moving = lcp.moving
         self.free = [i for i in self.moving if box[i] == (None, None)]
-        self.pairs: list[Pair] = []
-        face, label_of = self._first_dictionary(), self._label_of
+        self._boxed = [i for i in self.moving if None not in box[i]]
+        bounded = [i for i in self.moving if box[i] != (None, None)]
+        self.pairs = [Pair(i, self._sign[i] < 0, 1) for i in bounded]
+        self.pairs += [Pair(i, True, 1) for i in self._boxed]
+        self._capped = bool(self._boxed) and not self.free
+        spare = 2 * len(self.pairs) + self._capped
+        self._label_of = label_of = {i: 2 * k for k, i in enumerate(bounded)}
+        label_of |= {i: spare + 2 * k for k, i in enumerate(self.free)}
+        face = self._first_dictionary()
         free = [label_of[i] for i in self.free]
         super().__init__(face, free, [label + 1 for label in free])
         self.lines = [
-            _primitive([line.get(label_of.get(i, -1), 0) for i in range(len(box))])
+            self._primitive([line.get(label_of.get(i, -1), 0) for i in range(len(box))])
             for line in self.free_lines
         ]
         """A basis of the directions in which every piece extends both ways."""
@@ -62,13 +72,19 @@ class LcpPolyhedron(Eliminated):
         point = [number != "0" and fmpz(number) for number in numbers]
         for i, step in enumerate(self._steps(point)):
             if step:
-                value = fmpq(step, self.divisor * point[0])
+                value = fmpq(step, self.divisor * self._units[i] * point[0])
                 words[i] = str(value + fmpq(*self._origin[i].as_integer_ratio()))
         return " ".join(words)
 
     def ray(self, coordinates: Sequence[int]) -> Point:
         """The direction in which x moves, from coordinates whose denominator is zero."""
-        return _primitive(self._steps(coordinates))
+        return self._primitive(self._steps(coordinates))
+
+    def _primitive(self, slacks: list[int]) -> Point:
+        unit = math.lcm(*(u for u, slack in zip(self._units, slacks, strict=True) if slack))
+        steps = [slack * unit // u for u, slack in zip(self._units, slacks, strict=True)]
+        common = math.gcd(*steps)
+        return tuple(step // common for step in steps)
 
     def _steps(self, coordinates: Sequence[Any]) -> list[Any]:
         steps = [0] * len(self._origin)
@@ -83,17 +99,10 @@ class LcpPolyhedron(Eliminated):
 
     def _first_dictionary(self) -> Face:
         """A row for each F and each upper bound. Free variables and equations come last."""
-        lcp, moving = self.lcp, self.moving
-        boxed = [i for i in moving if None not in (lcp.lower[i], lcp.upper[i])]
-        capped = bool(boxed) and not self.free
+        lcp, moving, boxed, capped = self.lcp, self.moving, self._boxed, self._capped
+        check_order(len(lcp.q))
         functions = {i: self._function(i) for i in moving}
-        self._label_of: dict[int, int] = {}
-        for i in moving:
-            if i not in self.free:
-                self._label_of[i] = 2 * len(self.pairs)
-                self.pairs.append(Pair(i, self._sign[i] < 0, functions[i][1]))
-        spare = 2 * (len(self.pairs) + len(boxed)) + capped
-        self._label_of |= {i: spare + 2 * k for k, i in enumerate(self.free)}
+        self.pairs = [pair._replace(unit=functions[pair.variable][1]) for pair in self.pairs]
         columns = [self._label_of[i] for i in moving]
         rows = [label + 1 for label in columns]
         size = len(moving) + len(boxed)
@@ -104,24 +113,34 @@ class LcpPolyhedron(Eliminated):
             r, length = moving.index(i), lcp.upper[i] - lcp.lower[i]  # type: ignore[operator]
             table[extra, 0], table[extra, 1 + r] = length.numerator, length.denominator
             table[r, 1 + extra] = -1
-            rows.append(2 * len(self.pairs))
-            columns.append(2 * len(self.pairs) + 1)
-            self.pairs.append(Pair(i, True, functions[i][1] * length.denominator))
+            k = len(self.pairs) - size + extra
+            rows.append(2 * k)
+            columns.append(2 * k + 1)
+            self.pairs[k] = Pair(i, True, functions[i][1] * length.denominator)
         if capped:
             # No solution meets this bound on the sum of the v. It stops w and v growing together.
             most = np.abs(table[[moving.index(i) for i in boxed]]).sum(axis=0) + 1
             table[-1] = [most[0], *-most[1 : 1 + len(moving)], *[1] * len(boxed)]
-            rows.append(spare - 1)
+            rows.append(2 * len(self.pairs))
         return whole_polytope(table[:, 1:], table[:, 0], rows, columns, object)
 
     def _function(self, i: int) -> tuple[list[int], int]:
         """The row of F(i), signed so that it must not be negative, and the factor it has gained."""
+        halting.check()
         row, sign = self.lcp.M[i], self._sign[i]
         constant = self.lcp.q[i] + sum(m * x for m, x in zip(row, self._origin, strict=True) if x)
         entries = [constant, *(row[j] for j in self.moving)]
         signs = [sign, *(-sign * self._sign[j] for j in self.moving)]
         whole, unit = over_one_denominator(entries)
         return [s * entry for s, entry in zip(signs, whole, strict=True)], unit
+
+
+class NoSolution(LcpPolyhedron):
+    """Empty, with the same labels. A result with no piece is spared the table."""
+
+    def _first_dictionary(self) -> Face:
+        labels = range(2 * len(self.pairs) + self._capped + 2 * len(self.free))
+        return whole_polytope(0, -1, labels, [], object)
 
 
 def parse_point(text: str) -> Point:
@@ -137,8 +156,3 @@ def parse_point(text: str) -> Point:
         return value.numerator if value.denominator == 1 else value
 
     return tuple([0 if word == "0" else number(word) for word in text.split()])
-
-
-def _primitive(steps: list[int]) -> Point:
-    common = math.gcd(*steps)
-    return tuple(step // common for step in steps)

@@ -56,7 +56,9 @@ class _Path:
         point, z = iterate
         s = self._distances(point)
         mu = _CENTRING * (s @ z) / len(z)
-        rows = scale_rows(1.0 * self._moves, self._system.function.jacobian(point.x, point.fun))
+        rows = scale_rows(
+            self._moves.astype(float), self._system.function.jacobian(point.x, point.fun)
+        )
         matrix = add_diagonal(rows, self._by_variable(z / s) + ~self._moves)
         aim = self._by_variable(self._signs * mu / s) - point.fun
         step = self._moves * solve_or_fit(matrix, self._moves * aim)
@@ -83,4 +85,4 @@ class _Path:
         return self._signs * (point.x[self._columns] - self._bounds)
 
     def _by_variable(self, values: Vector) -> Vector:
-        return np.bincount(self._columns, values, len(self._moves))
+        return np.bincount(self._columns, values, len(self._moves)).astype(float)

@@ -15,11 +15,13 @@ class Eliminated(Polyhedron):
     """
 
     def __init__(self, face: Face, free: Sequence[int], equations: Sequence[int]) -> None:
-        bounded = [int(label) for label in face.rows[1:] if label not in equations]
+        zero, unsigned = set(equations), {*equations, *free}
+        bounded = [label for label in face.rows[1:].tolist() if label not in unsigned]
         for label in free:
-            _exchange(face, [*equations, *bounded], [label])
+            if face.place[label] < 0:
+                _exchange(face, [*equations, *bounded], [label])
         for label in equations:
-            others = [int(c) for c in face.columns[1 : face.size[WIDTH]] if c not in equations]
+            others = [int(c) for c in face.columns[1 : face.size[WIDTH]] if c not in zero]
             _exchange(face, [label], others)
         self.consistent = not any(face.table[r, 0] for r in face.place[[*equations]] if r > 0)
         """False if the equations contradict each other."""

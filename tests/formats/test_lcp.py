@@ -90,7 +90,7 @@ def test_a_pyomo_model_has_the_solutions_of_its_matrix(tmp_path):
         (npz(M=np.ones((2, 3)), q=np.ones(2)), "M is not square"),
         (DAT[:22], "column 2 of M, number 2 of 2: the file ends here"),
         (DAT.replace("1e-1", "one"), "line 7, column 2 of M, number 1 of 2: 'one' is not a number"),
-        (DAT.replace("\n0\n", "\n1\n"), "only dense storage"),
+        (DAT.replace("\n0\n", "\n3\n"), "must be the storage"),
         (DAT.replace("2\t2", "2\t3"), "M is not square"),
         (DAT.replace("-1 -1", "-1 -1\n3 4"), "line 9: there are more numbers"),
         (NL.replace("4 3", "2 3"), "row 2 is an inequality with no partner"),

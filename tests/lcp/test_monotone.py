@@ -6,15 +6,16 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from flint import fmpz_mat
+from scipy import sparse
 
 from parbb import lcp_solutions
 from parbb.lcp.definition import as_lcp
-from parbb.lcp.monotone import is_monotone
-from parbb.lcp.polyhedron import LcpPolyhedron
+from parbb.lcp.monotone import symmetric_part
+from parbb.lcp.monotone.symmetric_part import SymmetricPart
 
 
 def monotone(M):
-    return is_monotone(LcpPolyhedron(as_lcp(M, [0] * len(M))))
+    return SymmetricPart(as_lcp(M, [0] * len(M))).is_semidefinite
 
 
 def has_no_negative_principal_minor(S):
@@ -56,3 +57,24 @@ def test_the_verdict_agrees_with_the_principal_minors(size):
 def test_a_factorisation_that_lies_proves_nothing(monkeypatch, filling):
     monkeypatch.setattr(np.linalg, "cholesky", lambda matrix: np.full(matrix.shape, filling))
     assert not monotone([[3, -2, -2], [-2, 3, -2], [-2, -2, 3]])
+
+
+def bending(n):
+    """Positive semidefinite with two zero eigenvalues, and not diagonally dominant."""
+    curvature = sparse.diags_array([1, -2, 1], offsets=[0, 1, 2], shape=(n - 2, n), dtype=int)
+    return (curvature.T @ curvature).toarray().astype(object)
+
+
+@pytest.mark.parametrize("order", [20, 250])
+@pytest.mark.parametrize("nudge", [-1, 0, 1])
+def test_a_sparse_matrix_on_either_side_of_singular(order, nudge):
+    M = bending(order) * 10**30
+    M[7, 7] += nudge
+    assert monotone(M) == (nudge >= 0)
+
+
+@pytest.mark.parametrize("filling", [np.nan, np.inf, 1e308, 5e-324, 0.0, 1.0])
+def test_a_sparse_factorisation_that_lies_proves_nothing(monkeypatch, filling):
+    lie = sparse.eye_array(250, format="csr") * filling
+    monkeypatch.setattr(symmetric_part, "_sparse_cholesky", lambda matrix: lie)
+    assert not monotone(bending(250) * 100 - np.eye(250, dtype=int))

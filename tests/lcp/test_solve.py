@@ -117,7 +117,7 @@ def test_each_of_takagis_additions_saves_nodes():
 @pytest.mark.parametrize("box", [{}, {"lower": -1, "upper": 0.5}, {"lower": [None, 0] * 20}])
 def test_a_monotone_problem_needs_no_tree(box):
     result = lcp_solutions(**generate("monotone", 40), **box)
-    assert (result.status, result.nodes) == ("complete", 2)
+    assert (result.status, result.nodes) == ("complete", 1)
     assert [piece.point in result for piece in result.pieces] == [True]
 
 
@@ -183,7 +183,8 @@ def test_every_kind_of_array_gives_the_same():
         ({"M": [[1, 2], [np.nan, 1]]}, r"M\[1\]\[0\]: nan is not a finite number"),
         ({"M": []}, "M is empty"),
         ({"M": [1, 2]}, r"M\[0\] is '1', where a list"),
-        ({"M": sparse.eye(10**6)}, "past the limit of 2,000"),
+        ({"M": sparse.eye(10**6)}, "past the limit of 500,000"),
+        ({"M": [[0]] * 2001}, "past the limit of 2,000"),
         ({"q": None}, "q is missing"),
         ({"q": [1, 2, 3]}, "q has length 3"),
         ({"q": [1, np.inf]}, r"q\[1\]: inf"),
