@@ -31,6 +31,8 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getat
     from parbb.games.game import Game as Game
     from parbb.games.results.equilibria import Equilibria as Equilibria
     from parbb.games.results.equilibrium import Equilibrium as Equilibrium
+    from parbb.games.results.subset import NashSubset as NashSubset
+    from parbb.games.results.subsets import NashSubsets as NashSubsets
     from parbb.lcp.piece import Piece as Piece
     from parbb.lcp.result import LcpSolutions as LcpSolutions
     from parbb.lcp.solve import lcp_solutions as lcp_solutions
@@ -67,6 +69,8 @@ _HOMES = {
     "parbb.games.game": ["Game"],
     "parbb.games.results.equilibrium": ["Equilibrium"],
     "parbb.games.results.equilibria": ["Equilibria"],
+    "parbb.games.results.subset": ["NashSubset"],
+    "parbb.games.results.subsets": ["NashSubsets"],
     "parbb.games.best.problem": ["best_equilibrium"],
     "parbb.formats.games": ["read_game", "read_tree"],
     "parbb.games.extensive.building": ["Chance", "Move"],

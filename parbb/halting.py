@@ -17,6 +17,7 @@ class Halt:
     def __init__(self) -> None:
         self.is_set = False
         self.callbacks: list[Callable[[], object]] = []
+        self.is_off_the_clock = False
 
     def set(self) -> None:
         self.is_set = True
@@ -51,12 +52,23 @@ def on_halt(callback: Callable[[], object]) -> Iterator[None]:
         halt.callbacks.remove(callback)
 
 
-def within(seconds: float, work: Callable[[], object], tick: Callable[[], float]) -> bool:
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """Waiting for the compiler does not count against the seconds of `within`."""
+    halt = getattr(_local, "halt", None) or Halt()
+    halt.is_off_the_clock = True
+    try:
+        yield
+    finally:
+        halt.is_off_the_clock = False
+
+
+def within(seconds: float, work: Callable[[], object], tick: Callable[[float], object]) -> bool:
     """Whether `work` ended in time. If not, or on Ctrl-C, it is halted and left behind.
 
-    `tick` is called while waiting, and returns the seconds so far that do not count.
+    While waiting, `tick` is called with the seconds so far.
     """
-    halt, started, done = Halt(), perf_counter(), threading.Event()
+    halt, done, spent, last = Halt(), threading.Event(), 0.0, perf_counter()
     failures: list[BaseException] = []
 
     def attempt() -> None:
@@ -70,8 +82,11 @@ def within(seconds: float, work: Callable[[], object], tick: Callable[[], float]
     threading.Thread(target=attempt, name="parbb-finisher", daemon=True).start()
     try:
         while not done.wait(_TICK_SECONDS):
-            if perf_counter() - started - tick() >= seconds:
+            earlier, last = last, perf_counter()
+            spent += 0 if halt.is_off_the_clock else last - earlier
+            if spent >= seconds:
                 return False
+            tick(spent)
     finally:
         halt.set()
     if failures:

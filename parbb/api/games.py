@@ -13,7 +13,9 @@ from parbb.games.game import Game
 from parbb.games.results.blocks import Block
 from parbb.games.results.equilibria import Equilibria
 from parbb.games.results.equilibrium import Equilibrium
+from parbb.games.tree.few_vertices import tight_at_vertices
 from parbb.games.tree.problem import BaseGameProblem, GameProblem
+from parbb.games.tree.subsets import SubsetProblem
 from parbb.search.family import Family
 from parbb.search.options import SearchOptions
 from parbb.search.run import Search, run
@@ -29,6 +31,7 @@ def equilibria(
     *,
     zero_sum: bool = False,
     method: str = "labels",
+    sets: bool = False,
     one: bool = False,
     perfect: bool = False,
     **options: Unpack[SearchOptions],
@@ -39,17 +42,31 @@ def equilibria(
     also be a whole game, or the only matrix of a `zero_sum` one. The options are those of
     `parbb.solve`, such as `workers`, `ray`, `checkpoint` and `time_limit`.
 
+    With `sets`, the result is the `NashSubsets`: the polytopes that all equilibria form, with no
+    corner listed. That is the way to solve a game with many ties.
+
     With `one`, the result holds a single equilibrium, which is far quicker to find. That of a game
     tree is in behaviour strategies, and subgame perfect. With `perfect`, it holds only those in
     which neither strategy is weakly dominated.
     """
+    if one and sets:
+        raise InputError("Ask for one equilibrium or for the sets of all, but not for both.")
     if one and method != "labels":
         raise InputError("One equilibrium is found by pivoting, so leave the method out.")
     problem: Family[Any, Any, Any] = (
         _one_problem(A, B, zero_sum, perfect)
         if one
-        else _problem(as_game(A, B, zero_sum=zero_sum), method, perfect)
+        else _problem(as_game(A, B, zero_sum=zero_sum), method, perfect, sets)
     )
+    return problem.conclude(run(problem, **options))
+
+
+def equilibria_or_sets(source: Any, **options: Unpack[SearchOptions]) -> Any:
+    """Whichever is known to be few: the sets, unless both polytopes have few vertices."""
+    problem: BaseGameProblem = SubsetProblem(as_game(source))
+    polytopes = problem.polytopes
+    if all(tight_at_vertices(each) is not None for each in (polytopes.p, polytopes.q)):
+        problem = GameProblem(problem.game)
     return problem.conclude(run(problem, **options))
 
 
@@ -126,9 +143,14 @@ def _tree(A: Any, B: Any, zero_sum: bool) -> GameTree | None:
     return A if A.perfect_recall else None
 
 
-def _problem(game: Game, method: str, perfect: bool) -> BaseGameProblem:
+def _problem(game: Game, method: str, perfect: bool, sets: bool = False) -> BaseGameProblem:
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. The methods are {', '.join(METHODS)}.")
+    if sets and (perfect or method != "labels"):
+        other = "Perfect equilibria are" if perfect else f"With {method}, equilibria are"
+        raise InputError(f"{other} listed by their corners, so leave out the sets.")
+    if sets:
+        return SubsetProblem(game)
     if perfect:
         if method != "labels":
             raise InputError("The published methods list all equilibria, so leave the method out.")

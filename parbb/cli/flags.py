@@ -14,12 +14,14 @@ A command that solves returns its result, whose `complete` decides the exit code
 import inspect
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from parbb.cli import messages
+from parbb.cli.allowance import Allowance
 from parbb.cli.output import Output
 from parbb.cli.progress import showing_progress
 from parbb.errors import InputError
@@ -90,6 +92,8 @@ def with_shared_flags(
             if searches:
                 given = {flag.name: values[flag.name] for flag in _SEARCH_FLAGS}
                 given["progress"] = progress
+                allowance = Allowance(given["time_limit"], progress)
+                arguments["output"] = replace(arguments["output"], allowance=allowance)
                 if report and given["checkpoint"]:
                     given["checkpoint_note"] = _note(report, arguments)
                 arguments["search"] = {k: v for k, v in given.items() if v is not None}

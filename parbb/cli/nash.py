@@ -1,18 +1,23 @@
 """`parbb nash`: every equilibrium of a two-player game."""
 
 import logging
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, cast
 
 import typer
 
 from parbb.cli.flags import Encoding
-from parbb.cli.output import Output
+from parbb.cli.output import COMMON_FORMATS, Output
 from parbb.errors import InputError
 from parbb.search.options import SearchOptions
 
 FORMATS = ("table", "json", "csv", "gambit", "lrsnash", "arrow", "parquet")
 _TREE_FORMATS = FORMATS[:4]
+_CORNER_OPTIONS = ("checkpoint", "solution_limit", "node_limit")
+"""These count corners or the nodes of their tree, and a checkpoint may later be asked for JSON."""
+_FEW_CORNERS, _CORNERS_A_SET = 100, 4
+_MANY_CORNERS, _LONG_SECONDS = 50_000, 2.0
 
 _log = logging.getLogger(__name__)
 
@@ -33,8 +38,11 @@ def command(
     zero_sum: Annotated[
         bool, typer.Option("--zero-sum", help="One matrix: the column player pays the row player.")
     ] = False,
+    sets: Annotated[
+        bool, typer.Option("--sets", help="Give the sets of equilibria, and list no corner.")
+    ] = False,
     subsets: Annotated[
-        bool, typer.Option("--subsets", help="Also list the maximal Nash subsets.")
+        bool, typer.Option("--subsets", help="Also say which corners form each set.")
     ] = False,
     one: Annotated[
         bool, typer.Option("--one", help="Find one equilibrium, even of a very large game.")
@@ -80,32 +88,74 @@ def command(
     \b
     Example:
       parbb nash game.nfg
-      parbb nash row.csv column.csv --subsets --plot equilibria.png
+      parbb nash row.csv column.csv --sets --plot equilibria.png
       parbb nash large.nfg --checkpoint run --output equilibria.parquet
     """
     from parbb.formats.games import Hints, answers_of, read_game_or_tree
 
-    given = {"--subsets": subsets, "--method": method != "labels"}
+    given = {"--sets": sets, "--subsets": subsets, "--method": method != "labels"}
     if best is not None:
         _refuse_beside("--best", given | {"--one": one, "--perfect": perfect})
     if one:
         _refuse_beside("--one", given)
+    if sets:
+        output.require(COMMON_FORMATS)
+        if subsets:
+            raise InputError("--sets lists no corners, so drop --subsets.")
     _check_display(output, subsets, decimals)
     answers = answers_of(layout, decimal, delimiter, names)
     read = read_game_or_tree(game, b, Hints(zero_sum, b is not None, encoding, sheet, answers))
     if one and not perfect and getattr(read, "perfect_recall", False):
         output.require(_TREE_FORMATS)
     result: Any
-    if best is None:
+    wants_corners = any(name in search for name in _CORNER_OPTIONS) or everything or subsets
+    is_plain = not (sets or one or perfect or best or method != "labels")
+    if is_plain and output.format == "table" and not (wants_corners or output.path):
+        result = _for_people(read, search, output)
+    elif best is None:
         from parbb.api.games import equilibria
 
-        result = equilibria(read, method=method, one=one, perfect=perfect, **search)
+        if not (sets or one):
+            search = _naming_sets(search)
+        result = equilibria(read, method=method, sets=sets, one=one, perfect=perfect, **search)
     else:
         from parbb.games.best.problem import best_equilibrium
 
         result = best_equilibrium(read, objective=cast(Any, best), **search)
     report(result, output, subsets=subsets, everything=everything, decimals=decimals)
     return result
+
+
+def _for_people(read: Any, search: SearchOptions, output: Output) -> Any:
+    """Corners where they are few enough to read, and sets where they are not."""
+    from parbb.api.games import equilibria_or_sets
+
+    result = equilibria_or_sets(read, **search)
+    if not hasattr(result, "_corners"):
+        return result
+    most = max(_FEW_CORNERS, _CORNERS_A_SET * len(result))
+    corners = output.allowance.attempt(result, "listing corners", lambda: result._corners(most))
+    return result if corners is None else corners
+
+
+def _naming_sets(search: SearchOptions) -> SearchOptions:
+    """The same options, with a notice as soon as ties look like making the list huge."""
+    show, has_told = search.get("progress"), False
+
+    def watch(progress: Any) -> None:
+        nonlocal has_told
+        # Only a face with many corners yields more of them than nodes, or makes a node this slow.
+        is_prolific = progress.solutions > max(_MANY_CORNERS, progress.nodes)
+        is_slow = progress.seconds > _LONG_SECONDS + progress.nodes / 2000
+        if (is_prolific or is_slow) and progress.open_nodes and not has_told:
+            has_told = True
+            _log.warning(
+                "Ties may give this game a vast number of extreme equilibria. "
+                "--sets describes them all without listing them, and --one finds one."
+            )
+        show(progress)  # type: ignore[misc]
+
+    return search if show is None else {**search, "progress": watch}
 
 
 def report(
@@ -116,29 +166,62 @@ def report(
     everything: bool = False,
     decimals: int | None = None,
 ) -> None:
-    """Print all the equilibria, or the best."""
-    from parbb.formats.equilibria import lines
+    """Print any result of this command."""
+    everything = everything or output.path is not None
+    if hasattr(result, "tree"):
+        _report_tree(result, output, everything, decimals)
+    elif hasattr(result, "_corners"):
+        _report_sets(result, output, everything, decimals)
+    else:
+        _report_corners(result, output, subsets, everything, decimals)
+    if output.quiet and output.format in ("csv", "gambit") and not result.answered:
+        # These formats have no place to say so themselves.
+        _log.warning("Stopped early (%s): the result is partial.", result.status.replace("_", " "))
+
+
+def _report_corners(
+    result: Any, output: Output, subsets: bool, everything: bool, decimals: int | None
+) -> None:
     from parbb.formats.equilibria.listing import Listing
 
-    listing = Listing(result, subsets, decimals)
-    if hasattr(result, "tree"):
-        _report_tree(result, output, everything or output.path is not None, decimals)
-    elif output.format in ("arrow", "parquet"):
+    attempt = partial(output.allowance.attempt, result)
+    grouped = attempt("grouping corners into sets", result.nash_subsets) if subsets else None
+    listing = Listing(result, grouped, decimals)
+    if output.format in ("arrow", "parquet"):
         from parbb.formats.equilibria.columnar import write_columnar
 
         with output.binary() as file:
             write_columnar(file, listing, output.format)
     elif output.format == "table":
-        from parbb.formats.equilibria.table import write_as_table
+        from parbb.formats.equilibria.summary import summarise
+        from parbb.formats.equilibria.table import MOST_LISTED, write_as_table
+
+        is_long = len(listing.equilibria) > MOST_LISTED and not everything
+        summary = attempt("the summary", lambda: summarise(result)) if is_long else None
+        with output.text() as stream:
+            write_as_table(stream, listing, everything=everything, summary=summary)
+    else:
+        from parbb.formats.equilibria import lines
 
         with output.text() as stream:
-            write_as_table(stream, listing, everything=everything or output.path is not None)
-    else:
-        with output.text() as stream:
             lines.WRITERS[output.format](stream, listing)
-    if output.quiet and output.format in ("csv", "gambit") and not result.answered:
-        # These formats have no place to say so themselves.
-        _log.warning("Stopped early (%s): the result is partial.", result.status.replace("_", " "))
+
+
+def _report_sets(result: Any, output: Output, everything: bool, decimals: int | None) -> None:
+    from parbb.formats.equilibria import sets
+
+    output.require(COMMON_FORMATS)
+    if output.format == "table" and not any(result._dimensions):
+        _report_corners(result._corners(len(result)), output, False, everything, decimals)
+        return
+    components = output.allowance.attempt(result, "joining components", lambda: result.components)
+    with output.text() as stream:
+        if output.format == "table":
+            sets.write_as_table(stream, result, components, decimals, everything)
+        elif output.format == "json":
+            sets.write_as_json(stream, result, components)
+        else:
+            sets.write_as_csv(stream, result, components, decimals)
 
 
 def _report_tree(result: Any, output: Output, everything: bool, decimals: int | None) -> None:

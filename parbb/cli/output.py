@@ -4,10 +4,11 @@ import io
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
+from parbb.cli.allowance import Allowance
 from parbb.cli.progress import clear_progress
 from parbb.errors import InputError
 from parbb.formats.files import check_writable, replacing
@@ -28,6 +29,7 @@ class Output:
     path: Path | None = None
     """None is standard output."""
     quiet: bool = False
+    allowance: Allowance = field(default_factory=Allowance, compare=False)
 
     @classmethod
     def chosen(

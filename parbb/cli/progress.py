@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from parbb.formats.writing import counted
 from parbb.numbers import nearest_float, rounded_text
@@ -21,8 +21,18 @@ _FIRST_LINE_SECONDS = 5.0
 _LONGEST_SILENCE_SECONDS = 60.0
 
 
-def describe(progress: "Progress") -> str:
+class Chore(NamedTuple):
+    """A moment of the work after a search, whose length is unknown."""
+
+    seconds: float
+    doing: str
+    fraction: None = None
+
+
+def describe(progress: "Progress | Chore") -> str:
     """The figures of a running search, on one line and the most telling first."""
+    if isinstance(progress, Chore):
+        return progress.doing
     if progress.objective is None and progress.bound is None:
         parts = [counted(progress.solutions, "solution")]
     else:
@@ -38,7 +48,15 @@ def _figure(value: float | None) -> str:
 
 def _clock_and_share(progress: "Progress") -> str:
     minutes, seconds = divmod(int(progress.seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02} {progress.fraction:6.1%}"
+    clock = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    share = _share(progress)
+    return clock if share is None else f"{clock} {share:6.1%}"
+
+
+def _share(progress: Any) -> float | None:
+    """None where it says nothing: the last thousandth of a tree's weight may hold most work."""
+    is_stuck = getattr(progress, "open_nodes", 0) and progress.fraction >= 0.9995
+    return None if is_stuck else progress.fraction
 
 
 class _Lines:
@@ -52,7 +70,11 @@ class _Lines:
         if progress.seconds >= self._due:
             self._due = progress.seconds + min(progress.seconds, _LONGEST_SILENCE_SECONDS)
             with suppress(OSError):
-                share = " of the tree" if self._words is describe else ""
+                share = (
+                    " of the tree"
+                    if self._words is describe and _share(progress) is not None
+                    else ""
+                )
                 line = f"{_clock_and_share(progress)}{share}, {self._words(progress)}"
                 print(line, file=sys.stderr, flush=True)
 
@@ -75,7 +97,8 @@ class _Bar:
             figures = Text(f"{_clock_and_share(progress)}  {words(progress)}", no_wrap=True)
             width = min(24, self._live.console.width // 6)
             line = Table.grid(padding=(0, 1))
-            line.add_row(ProgressBar(1.0, progress.fraction, width), figures)
+            share = _share(progress)
+            line.add_row(ProgressBar(1.0, share or 0, width, pulse=share is None), figures)
             self._live.update(line, refresh=True)
 
     def clear(self) -> None:

@@ -1,6 +1,7 @@
 """Printing a checkpoint's result as the command that made it would."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,6 +31,6 @@ def printer(snapshot: "Snapshot", folder: Path, output: Output) -> Callable[[Any
     note = snapshot.note if isinstance(snapshot.note, dict) else {}
     first = note["format"] if note.get("format") in formats else None
     chosen = first if output.format == SAME else output.format
-    output = Output.chosen(formats, chosen, output.path, output.quiet)
+    output = replace(output, format=Output.chosen(formats, chosen, output.path).format)
     flags = {name: note[name] for name in display_flags(module.report) if name in note}
     return lambda result: module.report(result, output, **flags)

@@ -1,11 +1,13 @@
 """Settles nodes exactly, each in the cheapest arithmetic that is wide enough for it."""
 
+import math
 from collections import Counter
 from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from parbb import halting
 from parbb.enumeration.exact_tree import (
     CRAMPED,
     LEAVES,
@@ -16,9 +18,10 @@ from parbb.enumeration.exact_tree import (
     settle_nodes,
 )
 from parbb.enumeration.leaves import Leaves, Points, coordinate_texts, point_leaves, vertex_marks
+from parbb.enumeration.maximal import forget
 from parbb.enumeration.nodes import Pairing, Stack, drain
 from parbb.polyhedra.exact.arithmetic import in_compiled_code
-from parbb.polyhedra.exact.dictionary import PIVOTS
+from parbb.polyhedra.exact.dictionary import HALTED, PIVOTS, halt
 from parbb.polyhedra.exact.digits import forget_kept
 from parbb.polyhedra.marks import BARRED, TIGHT
 from parbb.search.problem import Budget, Found, Node, Report
@@ -47,9 +50,17 @@ class ExactSearch:
 
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Any]:
         """Search a lease with no help from floating point."""
+        self.begin(budget)
         todo, unused = self._pairing.stack(_NODES_A_CALL, nodes), self._pairing.stack(2)
         count = self.settle(todo, unused, budget.nodes, perf_counter() + budget.seconds)
         return Report(self.take_found(), drain(todo), count, counts=self.take_counts())
+
+    def begin(self, budget: Budget) -> None:
+        """A repeatable lease, which has no time limit, must not profit from earlier ones."""
+        for tree in self._trees.values():
+            tree.p.size[HALTED] = tree.q.size[HALTED] = 0
+            if budget.seconds == math.inf:
+                forget(tree.known)
 
     def take_found(self) -> list[Found[Any]]:
         found, self._found = self._found, []
@@ -90,15 +101,21 @@ class ExactSearch:
             self._trees[dtype] = exact_tree(self._pairing, dtype)
         while True:
             tree = self._trees[dtype]
-            if dtype is object:
-                settle_nodes(self._near_top(tree, todo), todo, floating, self._alone, most)
-            else:
-                in_compiled_code(settle_nodes)(tree, todo, floating, self._alone, most)
+            with halting.on_halt(self._halt):
+                if dtype is object:
+                    settle_nodes(self._near_top(tree, todo), todo, floating, self._alone, most)
+                else:
+                    in_compiled_code(settle_nodes)(tree, todo, floating, self._alone, most)
             is_cramped, settled = tree.tally[CRAMPED], self._collect(tree)
             if is_cramped:
                 self._trees[dtype] = exact_tree(self._pairing, dtype, _GROWTH * len(tree.leaves))
             if settled or not is_cramped:
                 return settled
+
+    def _halt(self) -> None:
+        for tree in [*self._trees.values()]:
+            halt(tree.p)
+            halt(tree.q)
 
     def _near_top(self, tree: ExactTree, todo: Stack) -> ExactTree:
         """The tree, starting from the top node's bases. The index needs the origin's."""
@@ -151,6 +168,9 @@ def square_leaf(pairing: Pairing, marks: np.ndarray) -> list[Found[Any]] | None:
             return None
         if not vertex.is_feasible or (own[vertex.tight] & BARRED).any():
             return []
-        index *= vertex.sign * bool((vertex.tight == wanted).all())
+        has_tie = (vertex.tight != wanted).any()
+        if has_tie and pairing.keeps_maximal:
+            return None
+        index *= 0 if has_tie else vertex.sign
         points.append(Points(vertex_marks(vertex.tight)[None], [vertex.text]))
     return pairing.solutions_of(point_leaves(points, [index]))

@@ -7,9 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from parbb.enumeration.maximal import Subsets, grows, is_overshadowed, no_subsets
 from parbb.enumeration.nodes import Pairing, Stack, copy_marks, mark_top, push, room
 from parbb.polyhedra.exact.arithmetic import portable
-from parbb.polyhedra.exact.dictionary import PIVOTS, WIDTH, Face, copy_into, duplicate, pivot, slack
+from parbb.polyhedra.exact.comparisons import mark_implied
+from parbb.polyhedra.exact.dictionary import (
+    HEIGHT,
+    PIVOTS,
+    WIDTH,
+    Face,
+    copy_into,
+    duplicate,
+    pivot,
+    slack,
+)
 from parbb.polyhedra.exact.digits import in_words
 from parbb.polyhedra.exact.face import (
     fix,
@@ -21,23 +32,19 @@ from parbb.polyhedra.exact.face import (
     share_of_largest,
     tighten,
 )
-from parbb.polyhedra.exact.vertices import (
-    TOO_MANY,
-    UNSUITED,
-    cut_out_vertices,
-    list_vertices,
-    ray_memory,
-    write_vertex,
-)
-from parbb.polyhedra.marks import BARRED, TIGHT
+from parbb.polyhedra.exact.vertices import TOO_MANY, ray_memory, write_vertex, write_vertices
+from parbb.polyhedra.marks import BARRED, NONBASIC, TIGHT
 
 NODES, VERTICES, LEAVES, CRAMPED, RAYS = range(5)
+_EMPTY, _SHRUNK, _DEFERRED = range(3)
 
 _MOST_RAYS = 8192
 """A cut compares all pairs of rays, so beyond this it pays to split the face."""
 _FIRST_SLACKS, _MOST_SLACKS = 2**22, 2**24
 _FEW_LABELS = 6
 """With no more undecided labels than this, a return to floating point costs more than it saves."""
+_LARGE_FACE = 2000
+"""With more cells, a walk is left to floating point: its numbers would grow long."""
 _CELLS_A_CALL, _RAYS_A_CALL = 2**23, 2**15
 """Work between two looks at the clock."""
 
@@ -54,6 +61,9 @@ class ExactTree(NamedTuple):
     is_homogeneous: bool
     lists_vertices: bool
     """If not, a leaf gets one vertex for each face, and its `leaf_marks`."""
+    keeps_maximal: bool
+    """If so, a leaf that lies inside a larger one is dropped."""
+    known: Subsets
     marks: np.ndarray
     """The node in hand. The stack keeps the original, in case a number outgrows a word."""
     slacks: np.ndarray
@@ -93,6 +103,8 @@ def exact_tree(pairing: Pairing, dtype: type, bases: int | None = None) -> Exact
         shared=pairing.shared,
         is_homogeneous=pairing.polyhedra[0].is_homogeneous,
         lists_vertices=pairing.lists_vertices,
+        keeps_maximal=pairing.keeps_maximal,
+        known=no_subsets(labels),
         marks=np.zeros((len(faces), labels), np.uint8),
         slacks=np.empty((3 * bases, labels), dtype),
         leaves=np.empty((bases, 5), np.int64),
@@ -132,11 +144,15 @@ def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> N
     top = todo.size[0] - 1
     marks, weight = tree.marks, todo.weights[top]
     copy_marks(marks, todo.marks[top])
-    if not _shrink(tree):
-        todo.size[0] = top
-        return
-    for side in range(len(marks)):
+    implied = 0 if alone else _mark_implied(tree)
+    verdict = _DEFERRED if implied > 0 else _shrink(tree, alone) if implied == 0 else _EMPTY
+    for side in range(len(marks) if verdict != _EMPTY and implied == 0 else 0):
         record(tree.q if side else tree.p, marks[side])
+    if verdict != _SHRUNK:
+        todo.size[0] = top
+        if verdict == _DEFERRED:
+            push(floating, marks, weight)
+        return
     undecided, label = _undecided_pairs(tree)
     if undecided == 0:
         side = _list_leaf(tree)
@@ -159,35 +175,73 @@ def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> N
 
 
 @portable
-def _shrink(tree: ExactTree) -> bool:
-    """Rebuild the faces, and fix every label that is forced. False if the node is empty."""
-    p, q, marks = tree.p, tree.q, tree.marks
-    for side in range(len(marks)):
-        if not restore(q if side else p, tree.whole_q if side else tree.whole_p, marks[side]):
-            return False
-    quiet, side = 0, 0
-    while quiet < len(marks):
-        face, other = (p, q) if side == 0 else (q, p)
-        forced = _force_unreachable(face, other, tree.paired, tree.shared)
-        side = (1 - tree.shared) * (1 - side)
-        if forced < 0 or is_barred(other, marks[side]):
-            return False
-        quiet = 1 - tree.shared if forced else quiet + 1
-    return True
+def _mark_implied(tree: ExactTree) -> int:
+    gained = 0
+    for side in range(len(tree.marks)):
+        whole = tree.whole_q if side else tree.whole_p
+        if whole.table.size > _LARGE_FACE and gained >= 0:
+            count = mark_implied(whole, tree.marks[side], tree.ray_memory)
+            gained = gained + count if count >= 0 else -1
+    return gained
 
 
 @portable
-def _force_unreachable(face: Face, other: Face, paired: int, shared: int) -> int:
+def _shrink(tree: ExactTree, alone: bool) -> int:
+    """Rebuild the faces, and fix every label that is forced, those of the smaller face first.
+
+    Unless this search works `alone`, a label that is forced in a large face is only marked.
+    """
+    p, q, marks, shared = tree.p, tree.q, tree.marks, tree.shared
+    first = _cheaper_side(tree) if tree.keeps_maximal else 0
+    for turn in range(len(marks)):
+        side = first ^ turn
+        if not restore(q if side else p, tree.whole_q if side else tree.whole_p, marks[side]):
+            return _EMPTY
+        if tree.keeps_maximal and is_overshadowed(tree.known, q if side else p, marks, side):
+            return _EMPTY
+    quiet, side = 0, int(q.size[WIDTH] < p.size[WIDTH])
+    while quiet < len(marks):
+        face, other = (p, q) if side == 0 else (q, p)
+        side = (1 - shared) * (1 - side)
+        defers = not (alone or shared) and other.size[HEIGHT] * other.size[WIDTH] > _LARGE_FACE
+        forced = _force_unreachable(face, other, tree, marks[side], defers)
+        if forced < 0 or is_barred(other, marks[side]):
+            return _EMPTY
+        if forced and defers:
+            return _DEFERRED
+        quiet = 1 - shared if forced else quiet + 1
+    return _SHRUNK
+
+
+@portable
+def _cheaper_side(tree: ExactTree) -> int:
+    """The one that should take fewer pivots to rebuild."""
+    lead = 0
+    for side in range(2):
+        whole, marks, rows, columns = tree.whole_q if side else tree.whole_p, tree.marks[side], 0, 0
+        for label in range(len(whole.place)):
+            rows += whole.place[label] > 0 and marks[label] & (TIGHT | NONBASIC) > 0
+            columns += whole.place[label] < 0 and not marks[label] & TIGHT
+        lead = min(rows, columns) * columns - lead
+    return int(lead < 0)
+
+
+@portable
+def _force_unreachable(
+    face: Face, other: Face, tree: ExactTree, marks: np.ndarray, defers: bool
+) -> int:
     """Fix the partner of each label that `face` cannot reach. How many, or -1 if none is left."""
     forget_seen(face)
     forced = 0
-    for label in range(paired):
-        undecided = face.place[label] != 0 and other.place[label ^ shared] != 0
+    for label in range(tree.paired):
+        partner = label ^ tree.shared
+        undecided = face.place[label] != 0 and other.place[partner] != 0
         if undecided and not face.seen[label] and not reach(face, label):
-            if not fix(other, label ^ shared):
+            marks[partner] |= TIGHT
+            if marks[partner] & BARRED or not (defers or fix(other, partner)):
                 return -1
             forced += 1
-    if forced:
+    if forced and not defers:
         tighten(other)
     return forced
 
@@ -221,18 +275,19 @@ def _list_leaf(tree: ExactTree) -> int:
     """Write the leaf's vertices. Returns -1, or the side whose face is too large to list."""
     if tree.is_homogeneous and _is_origin(tree.p, tree.whole_p):
         return -1
+    for side in range(2 if tree.keeps_maximal else 0):
+        face, whole = (tree.q, tree.whole_q) if side else (tree.p, tree.whole_p)
+        if grows(tree.known, face, whole, tree.marks, side, tree.paired, tree.is_homogeneous):
+            return -1
     leaf, end = tree.leaves[tree.tally[LEAVES]], tree.tally[VERTICES]
     for side in range(len(tree.marks)):
         face, marks = tree.q if side else tree.p, tree.marks[side]
-        out, count = tree.slacks[end : end + len(tree.slacks) // 3], UNSUITED
-        if not tree.lists_vertices:
+        out, count = tree.slacks[end : end + len(tree.slacks) // 3], 1
+        if tree.lists_vertices:
+            count = write_vertices(face, marks, out, tree.ray_memory, tree.most_rays)
+            tree.tally[RAYS] += min(face.size[WIDTH] ** 3, tree.most_rays) * (face.size[WIDTH] > 2)
+        else:
             write_vertex(face, out[0])
-            count = 1
-        elif face.size[WIDTH] > 2:
-            count = cut_out_vertices(face, marks, out, tree.ray_memory, tree.most_rays)
-            tree.tally[RAYS] += min(face.size[WIDTH] ** 3, tree.most_rays)
-        if count == UNSUITED:
-            count = list_vertices(face, marks, out)
         if count <= 0:
             tree.tally[CRAMPED] = count == TOO_MANY and tree.can_grow
             return side if count else -1

@@ -8,6 +8,7 @@ from parbb.enumeration.nodes import Pairing
 from parbb.enumeration.simple_leaves import leaf_data, leaf_work, solve_leaves
 from parbb.polyhedra.exact.arithmetic import in_compiled_code
 from parbb.polyhedra.exact.decimals import lines_of
+from parbb.polyhedra.exact.questions import RESTORE, answer
 from parbb.polyhedra.polyhedron import Polytope
 
 
@@ -16,6 +17,9 @@ def call_all() -> None:
     pairing = Pairing((Polytope(np.ones((1, 1), object), [0], [1]),), 2, False, lambda leaves: [])
     stack, data = pairing.stack(1), leaf_data(pairing)
     search_nodes(floating_tree(pairing), stack, stack, 0)
-    in_compiled_code(settle_nodes)(exact_tree(pairing, np.int64), stack, stack, True, 0)
+    tree = exact_tree(pairing, np.int64)
+    in_compiled_code(settle_nodes)(tree, stack, stack, True, 0)
+    ask = in_compiled_code(answer)
+    ask(RESTORE, tree.p, tree.whole_p, tree.marks[0], tree.slacks, tree.ray_memory)
     lines_of(np.zeros((1, 1), np.int64), 0)
     solve_leaves(data, leaf_work(pairing, data, 1), stack)

@@ -33,6 +33,7 @@ class MixedSearch:
         exact = self._pairing.stack(2 * _HANDED_OVER)
         report: Report[bytes, Any] = Report()
         self._tree.tally[:] = solutions = 0
+        self._exact.begin(budget)
         while True:
             earlier = len(report.found)
             self._take_turns(floating, exact, report, budget.nodes, deadline + budget.seconds)

@@ -33,6 +33,10 @@ class Pairing(NamedTuple):
     solutions_of: Callable[[Leaves], list[Found[Any]]]
 
     @property
+    def keeps_maximal(self) -> bool:
+        return not (self.lists_vertices or self.shared)
+
+    @property
     def shared(self) -> int:
         return 2 - len(self.polyhedra)
 

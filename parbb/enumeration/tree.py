@@ -32,6 +32,9 @@ class LabelTree(Generic[Solution]):
     Of two polyhedra, a label's partner is the same label in the other. In one, labels 2k and
     2k + 1 are partners. A node's state is the marks of each polyhedron, end to end.
 
+    If the tree `lists_vertices`, each pair of vertices comes once. If not, two polyhedra give each
+    maximal pair of faces once, and one gives faces that may lie inside each other.
+
     `solutions_of` runs on the workers. `arithmetic` is for tests: "interpreted" and "words" keep
     to the exact tree, and "floating" uses all kernels however small the problem is.
     """

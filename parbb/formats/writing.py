@@ -4,6 +4,8 @@ import csv
 import json
 import math
 import re
+import shutil
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, TextIO
@@ -63,6 +65,24 @@ def write_table(
     columns = zip(header, *rows, strict=True)
     aligned = map(_aligned, columns, align.ljust(len(header), "<"))
     stream.writelines("  ".join(line).rstrip() + "\n" for line in zip(*aligned, strict=True))
+
+
+def line_width(stream: TextIO) -> int:
+    """The columns that text for people may fill."""
+    return max(40, min(shutil.get_terminal_size().columns, 100)) if stream.isatty() else 80
+
+
+def say(stream: TextIO, sentence: str, *, first: int = 0, indent: int = 0) -> None:
+    """Write a wrapped paragraph. No number is ever split."""
+    lines = textwrap.wrap(
+        printable(sentence),
+        line_width(stream),
+        initial_indent=" " * first,
+        subsequent_indent=" " * indent,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+    stream.write("\n".join(lines) + "\n")
 
 
 def counted(count: int, singular: str, plural: str = "") -> str:

@@ -26,6 +26,11 @@ class Polytopes:
     q: Polytope
     swapped: bool
     """True if P is the column player's."""
+    game: Game
+
+    def of(self, player: int) -> Polytope:
+        """The polytope of the row player, 0, or of the column player."""
+        return self.q if player != self.swapped else self.p
 
     @property
     def labels(self) -> int:
@@ -41,9 +46,8 @@ def polytopes_of(game: Game) -> Polytopes:
     if swapped := m > n:
         against_rows, against_columns, m, n = against_columns, against_rows, n, m
     first, second = range(m), range(m, m + n)
-    return Polytopes(
-        Polytope(against_rows, second, first), Polytope(against_columns, first, second), swapped
-    )
+    p, q = Polytope(against_rows, second, first), Polytope(against_columns, first, second)
+    return Polytopes(p, q, swapped, game)
 
 
 def _whole_numbers(payoffs: Iterable[tuple[Exact, ...]]) -> np.ndarray:

@@ -1,20 +1,18 @@
 """A polyhedron on which every point is a solution."""
 
+import math
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from parbb import halting
+from parbb.enumeration.faces import MarkedFace, Range
 from parbb.lcp.definition import Lcp, Point, exact_vector
 from parbb.lcp.leaves import Leaf
 from parbb.lcp.polyhedron import LcpPolyhedron, parse_point
 from parbb.numbers import Exact, number_text, short_text
-from parbb.polyhedra.exact.dictionary import HEIGHT, WIDTH, Face, duplicate
-from parbb.polyhedra.exact.face import restore
-from parbb.polyhedra.exact.vertices import TOO_MANY, list_vertices
 from parbb.polyhedra.marks import NONBASIC, TIGHT
-
-_FIRST_BASES = 64
 
 
 class Generators(NamedTuple):
@@ -32,7 +30,6 @@ class Piece:
         self._polyhedron, self._leaf = polyhedron, leaf
         self._marks = np.frombuffer(leaf.marks, np.uint8) & (TIGHT | NONBASIC)
         self._listed: Generators | None = None
-        self._more_bases_than = 0
 
     @property
     def dimension(self) -> int:
@@ -53,6 +50,25 @@ class Piece:
     def rays(self) -> list[Point]:
         """The extreme directions, in whole numbers. A line is two opposite rays."""
         return self._all_generators().rays
+
+    @cached_property
+    def ranges(self) -> list[Range]:
+        """Each variable's least and greatest value on the piece. None where it has no limit."""
+        ranges: list[Range] = [(value, value) for value in self.point]
+        if self._leaf.dimension:
+            face = self._face()
+            for i, form, origin in self._polyhedron.forms():
+                halting.check()
+                ends = face.range(form)
+                low, high = (
+                    e if e is None else origin + e / self._polyhedron.divisor for e in ends
+                )
+                ranges[i] = low, high
+        for line in self._polyhedron.lines:
+            ranges = [
+                (None, None) if step else ends for step, ends in zip(line, ranges, strict=True)
+            ]
+        return ranges
 
     @property
     def at_lower(self) -> tuple[int, ...]:
@@ -93,27 +109,31 @@ class Piece:
         return tuple(sorted(fixed | {pair.variable for pair in pairs if pair.at_upper == upper}))
 
     def _all_generators(self) -> Generators:
-        most = _FIRST_BASES
-        while (listed := generators(self, most)) is None:
-            most *= 8
+        listed = generators(self, math.inf)
+        assert listed is not None
         return listed
 
+    def _face(self) -> MarkedFace:
+        face = MarkedFace.at(self._polyhedron, self._marks)
+        assert face is not None
+        return face
 
-def generators(piece: Piece, most: int) -> Generators | None:
+
+def generators(piece: Piece, most: float) -> Generators | None:
     """The piece's vertices and rays. None if listing them would visit over `most` bases."""
     polyhedron = piece._polyhedron
     if piece._listed is None and piece._leaf.dimension == 0:
         piece._listed = _with_lines(polyhedron, {piece.point}, set())
-    while piece._listed is None and piece._more_bases_than < most:
-        bases = min(most, max(_FIRST_BASES, 32 * piece._more_bases_than))
-        piece._listed = _walk(polyhedron, piece._marks, bases)
-        piece._more_bases_than = bases
+    if piece._listed is None and (points := piece._face().vertices(most)) is not None:
+        vertices, rays = set(), set()
+        for row in points[:, polyhedron.coordinates].tolist():
+            halting.check()
+            if row[0]:
+                vertices.add(parse_point(polyhedron.point_text(" ".join(map(number_text, row)))))
+            else:
+                rays.add(polyhedron.ray(row))
+        piece._listed = _with_lines(polyhedron, vertices, rays)
     return piece._listed
-
-
-def meet(first: Piece, second: Piece) -> bool:
-    """Whether two pieces of one problem have a point in common."""
-    return _face_of(first._polyhedron, first._marks | second._marks & TIGHT) is not None
 
 
 def function_values(lcp: Lcp, x: Point) -> list[Exact]:
@@ -131,50 +151,6 @@ def residual(lcp: Lcp, x: Point) -> Exact:
         step = step if high is None else max(step, value - high)
         worst = max(worst, step, -step)
     return worst
-
-
-def _face_of(polyhedron: LcpPolyhedron, marks: np.ndarray) -> Face | None:
-    from parbb.polyhedra.direct import at_marked_basis
-
-    face = duplicate(polyhedron.whole)
-    return face if restore(face, at_marked_basis(polyhedron.whole, marks), marks) else None
-
-
-def _walk(polyhedron: LcpPolyhedron, marks: np.ndarray, bases: int) -> Generators | None:
-    face = _face_of(polyhedron, marks)
-    assert face is not None
-    closed = _with_horizon(face)
-    slacks = np.empty((bases, len(closed.place)), object)
-    count = list_vertices(closed, np.zeros(len(closed.place), np.uint8), slacks)
-    if count == TOO_MANY:
-        return None
-    # A degenerate vertex is written once for each of its bases.
-    rows = {
-        (row == 0).tobytes(): row[polyhedron.coordinates].tolist() for row in slacks[:count]
-    }.values()
-    vertices = {
-        parse_point(polyhedron.point_text(" ".join(map(number_text, row))))
-        for row in rows
-        if row[0]
-    }
-    return _with_lines(polyhedron, vertices, {polyhedron.ray(row) for row in rows if not row[0]})
-
-
-def _with_horizon(face: Face) -> Face:
-    """The polytope that results from dividing every slack by 1 + the sum of the columns.
-
-    Its new last label is the reciprocal of that divisor. A vertex where it is tight is a ray.
-    """
-    height, width, horizon = face.size[HEIGHT], face.size[WIDTH], len(face.place)
-    table = np.vstack([face.table[:height, :width], np.full(width, face.divisor[0], object)])
-    table[:height, 1:] += table[:height, :1]
-    return face._replace(
-        table=table,
-        rows=np.append(face.rows[:height], horizon),
-        place=np.append(face.place, height),
-        size=np.array([height + 1, width, 0]),
-        seen=np.zeros(horizon + 1, bool),
-    )
 
 
 def _with_lines(polyhedron: LcpPolyhedron, vertices: set[Point], rays: set[Point]) -> Generators:

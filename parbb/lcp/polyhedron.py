@@ -7,7 +7,7 @@ to one. Free variables and their equations are eliminated, which leaves no line.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -85,6 +85,16 @@ class LcpPolyhedron(Eliminated):
         steps = [slack * unit // u for u, slack in zip(self._units, slacks, strict=True)]
         common = math.gcd(*steps)
         return tuple(step // common for step in steps)
+
+    def forms(self) -> Iterator[tuple[int, np.ndarray, Exact]]:
+        """For each variable that moves, a form and a number: x = number + form / divisor."""
+        for i, label in self._label_of.items():
+            form = np.zeros(self.mark_count, object)
+            if label < self.labels:
+                form[label] = self.divisor
+            elif label in self.row_of:
+                form[-1], form[self.columns] = self.row_of[label][0], -self.row_of[label][1:]
+            yield i, self._sign[i] * form, self._origin[i]
 
     def _steps(self, coordinates: Sequence[Any]) -> list[Any]:
         steps = [0] * len(self._origin)

@@ -6,18 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from parbb.enumeration.components import components
 from parbb.lcp.definition import Lcp, exact_vector
 from parbb.lcp.leaves import Leaf
-from parbb.lcp.piece import Piece, generators, meet, residual
+from parbb.lcp.piece import Piece, residual
 from parbb.lcp.polyhedron import LcpPolyhedron
 from parbb.notebook import html_table
 from parbb.numbers import exact_number, short_text
 from parbb.polyhedra.marks import TIGHT
 from parbb.search.outcome import Outcome
 from parbb.search.result import Result
-
-_BASES_TO_CONNECT = 2048
-"""A piece with more bases than this is compared with the others by LPs, not by its vertices."""
 
 
 class LcpSolutions(Outcome):
@@ -42,20 +40,10 @@ class LcpSolutions(Outcome):
     @cached_property
     def components(self) -> list[list[int]]:
         """The positions in `pieces` of each connected part of the solution set."""
-        root = list(range(len(self.pieces)))
-
-        def root_of(position: int) -> int:
-            while root[position] != position:
-                root[position] = root[root[position]]
-                position = root[position]
-            return position
-
-        for first, second in _touching(self.pieces, len(self._polyhedron.lines)):
-            root[root_of(first)] = root_of(second)
-        groups: dict[int, list[int]] = {}
-        for position in range(len(root)):
-            groups.setdefault(root_of(position), []).append(position)
-        return list(groups.values())
+        leaves = [piece._leaf for piece in self.pieces]
+        marks = np.frombuffer(b"".join(leaf.marks for leaf in leaves), np.uint8)
+        marks = marks.reshape(len(leaves), self._polyhedron.labels + 1)
+        return components([self._polyhedron], [marks], [leaf.dimension for leaf in leaves])
 
     def is_solution(self, x: Any, tolerance: Any = 0) -> bool:
         """Whether x solves the problem, even if the search stopped before finding it.
@@ -76,10 +64,11 @@ class LcpSolutions(Outcome):
         if all(piece.dimension == 0 for piece in self.pieces):
             found = f"{count:,} {'isolated ' * self.complete}solution{'s' * (count != 1)}"
         else:
-            parts = len(self.components)
-            found = (
-                f"{count:,} piece{'s' * (count != 1)} in {parts:,} component{'s' * (parts != 1)}"
-            )
+            found = f"{count:,} piece{'s' * (count != 1)}"
+            # Showing a result never starts the work of joining its pieces.
+            if count == 1 or "components" in vars(self):
+                parts = len(self.components)
+                found += f" in {parts:,} component{'s' * (parts != 1)}"
         if self.complete:
             return f"{found}. The list is complete."
         return f"{found} so far. The list is partial ({self.status})."
@@ -118,19 +107,3 @@ def _maximal(leaves: Iterable[Leaf], labels: int) -> list[Leaf]:
                 continue
         kept.append(distinct[key])
     return kept
-
-
-def _touching(pieces: list[Piece], lines: int) -> Iterable[tuple[int, int]]:
-    """Enough pairs to connect the pieces. They are faces of one polyhedron, so meet in vertices."""
-    wide = [position for position, piece in enumerate(pieces) if piece.dimension > lines]
-    if len(wide) < 2:
-        return
-    owner_of: dict[Any, int] = {}
-    for position in wide:
-        listed = generators(pieces[position], _BASES_TO_CONNECT)
-        if listed is None:
-            yield from (
-                (position, other) for other in wide if meet(pieces[position], pieces[other])
-            )
-        else:
-            yield from ((position, owner_of.setdefault(x, position)) for x in listed.vertices)

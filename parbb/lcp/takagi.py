@@ -133,7 +133,7 @@ def _with_spare_row(face: Face) -> Face:
         table=np.vstack([face.table[:height], face.table[0]]),
         rows=np.append(face.rows[:height], len(face.place)),
         place=np.append(face.place, height),
-        size=np.array([height + 1, face.size[WIDTH], 0]),
+        size=np.array([height + 1, face.size[WIDTH], 0, 0]),
         seen=np.append(face.seen, False),
     )
 

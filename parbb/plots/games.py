@@ -41,12 +41,12 @@ class Scene:
         self.small_players = [player for player in (0, 1) if game.shape[player] in _CORNERS]
         self._exponents = [_exponent(matrix) for matrix in (game.A, game.B)]
         self._read_points(listing)
-        components = listing.components
+        components = list(map(list, listing.components()))
         ranked = sorted(range(len(components)), key=lambda k: -len(components[k]))
         if len(components) > len(_COLOURS):
             ranked = [k for k in ranked[: len(_COLOURS)] if len(components[k]) > 1]
         self._coloured = {k + 1: _COLOURS[rank] for rank, k in enumerate(sorted(ranked))}
-        self._component_of = listing.component_of
+        self._component_of = listing.component_of(range(self._count))
         self._convex_sets = self._find_convex_sets(listing)
         found = counted(self._count, "extreme equilibrium", "extreme equilibria")
         found += f" in {counted(len(components), 'component')}"
@@ -106,7 +106,7 @@ class Scene:
 
     def _find_convex_sets(self, listing: Listing) -> list[list[int]]:
         """The Nash subsets or, among many equilibria, the edges of them: those that share a mix."""
-        if len(listing.components) == self._count:
+        if listing.component_count == self._count:
             return []
         if self._count <= _MOST_FOR_SUBSETS:
             return [subset for subset in listing.result.nash_subsets() if len(subset) > 1]

@@ -34,6 +34,8 @@ class Polyhedron:
         self.mark_count = self.labels + 2
         self.coordinates = [self.labels + 1, *columns]
         """The labels whose slacks they are."""
+        self.spare_words: list[tuple[Face, Face]] = []
+        """Scratch faces and `whole` for compiled code, which no thread is using now."""
 
     def root(self) -> np.ndarray:
         """The marks of the whole polyhedron."""
@@ -76,7 +78,8 @@ class Polyhedron:
         return rows, fmpz_mat(*self.table.shape, [entry for row in rows for entry in row])
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "flint_table"}
+        state = {name: value for name, value in vars(self).items() if name != "flint_table"}
+        return state | {"spare_words": []}
 
 
 class Polytope(Polyhedron):

@@ -34,6 +34,10 @@ def _equilibria(result):
     return [[list(map(str, each.x)), list(map(str, each.y))] for each in result]
 
 
+def _sets(result):
+    return [[list(each.rows), list(each.columns), list(each.dimensions)] for each in result]
+
+
 def _pieces(result):
     return sorted(sorted(list(map(str, x)) for x in piece.vertices) for piece in result.pieces)
 
@@ -54,6 +58,7 @@ CASES = {
     "own": (partial(parbb.solve, OWN_PROBLEM, keep=3), lambda result: list(result.objectives)),
     "nash": (partial(parbb.equilibria, _GAME), _equilibria),
     "nash-perfect": (partial(parbb.equilibria, _GAME, perfect=True), _equilibria),
+    "nash-sets": (partial(parbb.equilibria, _GAME, sets=True), _sets),
     "nash-published": (partial(parbb.equilibria, _GAME, method="eee"), _equilibria),
     "best-nash": (
         partial(parbb.best_equilibrium, generate("random", 8)),

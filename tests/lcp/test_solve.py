@@ -148,7 +148,7 @@ def test_a_piece_is_described_without_listing_its_vertices():
 def test_large_pieces_are_connected_by_lps(monkeypatch):
     problems = [generate("ties", 6, seed) for seed in range(6)]
     expected = [lcp_solutions(**each).components for each in problems]
-    monkeypatch.setattr("parbb.lcp.result._BASES_TO_CONNECT", 2)
+    monkeypatch.setattr("parbb.enumeration.components._MOST_BASES", 2)
     assert [lcp_solutions(**each).components for each in problems] == expected
     assert any(len(part) > 1 for parts in expected for part in parts)
 

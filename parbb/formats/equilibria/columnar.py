@@ -58,7 +58,7 @@ def _batches(listing: Listing) -> Iterator[list[pa.Array]]:
             pa.array([(column[k], row[k]) for row, column, _ in batch], kind)
             for k, kind in ((2, _EXACT), (3, _ROUNDED))
         )
-        components = pa.array(listing.component_of[start : start + len(batch)])
+        components = pa.array(listing.component_of(range(start, start + len(batch))))
         yield [
             x,
             y,

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any, TextIO
 
@@ -11,6 +11,7 @@ from parbb.formats.games.writers import names_of
 from parbb.formats.writing import RawJson, write_csv, write_json
 from parbb.games.game import Game
 from parbb.games.results.equilibrium import Mix
+from parbb.games.results.listed import BATCH
 from parbb.version import VERSION
 
 
@@ -24,7 +25,9 @@ def write_as_json(stream: TextIO, listing: Listing) -> None:
     else:
         members |= {"has_continuum": result.has_continuum, "index_sum": result.index_sum}
     members["equilibria"] = _json_items(listing)
-    members["components"] = (RawJson(component) for component in listing.components)
+    members["components"] = (
+        RawJson(f"[{', '.join(map(str, part))}]") for part in listing.components()
+    )
     if listing.subsets is not None:
         members["nash_subsets"] = (RawJson(subset) for subset in listing.subsets)
     write_json(stream, members)
@@ -49,7 +52,9 @@ def write_as_csv(stream: TextIO, listing: Listing) -> None:
         for position in subset:
             belongs[position].append(str(number))
     rows = listing.rendered(lambda mix: (",".join(listing.probabilities(mix)), listing.payoff(mix)))
-    components = map(int, listing.component_of)
+    everywhere = range(len(listing.equilibria))
+    pages = (everywhere[start : start + BATCH] for start in everywhere[::BATCH])
+    components = chain.from_iterable(listing.component_of(page).tolist() for page in pages)
     for position, ((x, b), (y, a), index) in enumerate(rows):
         subsets = "," + " ".join(belongs[position]) if extra else ""
         stream.write(f"{next(components)},{index or ''},{a},{b},{x},{y}{subsets}\n")

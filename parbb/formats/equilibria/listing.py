@@ -1,8 +1,8 @@
 """What every writer of equilibria needs, the same for a whole set and for one best."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,7 +21,8 @@ class Listing:
 
     result: Any
     """An `Equilibria`, or a `BestEquilibrium`."""
-    with_subsets: bool = False
+    subsets: list[list[int]] | None = None
+    """The maximal Nash subsets, if they were asked for."""
     decimals: int | None = None
     """Round to this many places. None is exact."""
 
@@ -40,21 +41,20 @@ class Listing:
         return [] if self.result.equilibrium is None else [self.result.equilibrium]
 
     @property
-    def components(self) -> list[list[int]]:
-        return [[0]] * len(self.equilibria) if self.is_best else self.result.components
+    def component_count(self) -> int:
+        return len(self.equilibria) if self.is_best else self.result._graph.component_count
 
-    @cached_property
-    def subsets(self) -> list[list[int]] | None:
-        """The maximal Nash subsets, if they were asked for."""
-        return self.result.nash_subsets() if self.with_subsets and not self.is_best else None
+    def component_of(self, positions: Any) -> np.ndarray:
+        """These equilibria's components, from 1."""
+        if self.is_best:
+            return np.ones(len(positions), np.int64)
+        return self.result._graph.component_at(positions) + 1
 
-    @cached_property
-    def component_of(self) -> np.ndarray:
-        """Each equilibrium's component, from 1."""
-        numbers = np.empty(len(self.equilibria), np.int64)
-        for number, component in enumerate(self.components, 1):
-            numbers[component[0] if len(component) == 1 else component] = number
-        return numbers
+    def components(self) -> Iterator[Iterable[int]]:
+        """The positions in each."""
+        if self.is_best:
+            return iter([[0]] * len(self.equilibria))
+        return map(chain.from_iterable, self.result._graph.components())
 
     def probabilities(self, mix: Mix) -> list[str]:
         if self.decimals is None:

@@ -16,11 +16,12 @@ from parbb.games.results.equilibria import Equilibria
 from parbb.games.results.equilibrium import Equilibrium, Mix
 from parbb.games.tree.constant_sum import optimal_faces
 from parbb.games.tree.dominance import undominated_root
+from parbb.games.tree.few_vertices import vertex_nodes
 from parbb.search.family import Family
 from parbb.search.problem import Budget, Node, Report
 from parbb.search.result import Result
 
-_LARGE_GAME = 3000
+_LARGE_GAME = 400
 """With more cells, one tie in long integers can keep a node busy for seconds."""
 
 
@@ -67,29 +68,20 @@ class BaseGameProblem(Family[Any, Block, Equilibria]):
         return blocks.from_columns(columns)
 
 
-class GameProblem(BaseGameProblem):
-    """Every extreme equilibrium, once. `arithmetic` is for tests: see `LabelTree`."""
-
-    kind = "nash"
+class TreeProblem(BaseGameProblem):
+    """A label tree on the two polytopes. `arithmetic` is for tests: see `LabelTree`."""
 
     def __init__(self, game: Game, arithmetic: str | None = None) -> None:
         super().__init__(game)
         m, n = game.shape
-        self._arithmetic = arithmetic
+        self.arithmetic = arithmetic
         self.slow_nodes = m * n > _LARGE_GAME
         # A second thread costs a small game more than it gives.
         self.releases_gil = min(m, n) > 3 and m * n > 200
 
     @cached_property
-    def tree(self) -> LabelTree[Block]:
-        polytopes = self.polytopes
-        return LabelTree(
-            (polytopes.p, polytopes.q),
-            polytopes.labels,
-            partial(blocks.blocks_of, polytopes),
-            lists_vertices=True,
-            arithmetic=self._arithmetic,
-        )
+    def tree(self) -> LabelTree[Any]:
+        raise NotImplementedError
 
     def root(self) -> bytes:
         return bytes(2 * sum(self.game.shape))
@@ -100,9 +92,37 @@ class GameProblem(BaseGameProblem):
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Block]:
         first = nodes[0]
         if not any(first.state) and self.tree.arithmetic_for(first.state) == "floating":
-            nodes = [Node(self.narrowed_root().tobytes(), None, first.weight), *nodes[1:]]
+            roots = self.roots()
+            share = first.weight / len(roots)
+            nodes = [*(Node(marks.tobytes(), None, share) for marks in roots), *nodes[1:]]
         return self.tree.explore(nodes, budget)
+
+    def roots(self) -> np.ndarray:
+        """The marks of nodes that hold every solution, each once."""
+        return self.narrowed_root()[None]
 
     def narrowed_root(self) -> np.ndarray:
         marks = optimal_faces(self.polytopes)
         return undominated_root(self.polytopes) if marks is None else marks
+
+
+class GameProblem(TreeProblem):
+    """Every extreme equilibrium, once."""
+
+    kind = "nash"
+
+    @cached_property
+    def tree(self) -> LabelTree[Block]:
+        polytopes = self.polytopes
+        return LabelTree(
+            (polytopes.p, polytopes.q),
+            polytopes.labels,
+            partial(blocks.blocks_of, polytopes),
+            lists_vertices=True,
+            arithmetic=self.arithmetic,
+        )
+
+    def roots(self) -> np.ndarray:
+        narrowed = self.narrowed_root()
+        nodes = vertex_nodes(self.polytopes, narrowed)
+        return narrowed[None] if nodes is None else nodes

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from parbb.errors import HaltedError
 from parbb.polyhedra.exact.arithmetic import Digits, compare_products, eliminate, portable
 
-HEIGHT, WIDTH, PIVOTS = range(3)
+HEIGHT, WIDTH, PIVOTS, HALTED = range(4)
 
 
 class Face(NamedTuple):
@@ -25,7 +26,8 @@ class Face(NamedTuple):
     place: np.ndarray
     """For each label: its row, minus its column, or 0 once retired."""
     size: np.ndarray
-    """The HEIGHT and WIDTH in use, row 0 and column 0 included, and the PIVOTS made."""
+    """The HEIGHT and WIDTH in use, row 0 and column 0 included, the PIVOTS made, and whether
+    another thread has HALTED the work."""
     seen: np.ndarray
     """Scratch: a flag for each label."""
     digits: Digits = None
@@ -45,13 +47,18 @@ def whole_polytope(
     rows, columns = np.array([-1, *row_labels]), np.array([-1, *column_labels])
     place = np.zeros(height + width - 2, np.int64)
     place[rows[1:]], place[columns[1:]] = np.arange(1, height), -np.arange(1, width)
-    size = np.array([height, width, 0])
+    size = np.array([height, width, 0, 0])
     return Face(table, np.ones(1, dtype), rows, columns, place, size, np.zeros(len(place), bool))
 
 
 def duplicate(face: Face) -> Face:
     """A copy with arrays of its own, but for `digits`: of the two, only one may pivot in them."""
     return Face._make([*(array.copy() for array in face[:-1]), face.digits])
+
+
+def halt(face: Face) -> None:
+    """Make the next pivot raise HaltedError, in whichever thread it comes."""
+    face.size[HALTED] = 1
 
 
 @portable
@@ -79,6 +86,8 @@ def slack(face: Face, label: int) -> int:
 @portable
 def pivot(face: Face, r: int, c: int) -> None:
     """Exchange the labels of row r and column c."""
+    if face.size[HALTED]:
+        raise HaltedError
     table, height, width = face.table, face.size[HEIGHT], face.size[WIDTH]
     eliminate(table, height, width, r, c, face.divisor, face.digits)
     element, divisor = table[r, c], face.divisor[0]

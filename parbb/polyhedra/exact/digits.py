@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from parbb.polyhedra.exact.arithmetic import WORD_LIMIT
-from parbb.polyhedra.exact.dictionary import Face
+from parbb.polyhedra.exact.dictionary import HEIGHT, WIDTH, Face, duplicate
 
 START_BITS, LEADING_BITS = 30, 16
 LENGTH_SHIFT = START_BITS + LEADING_BITS
@@ -48,6 +48,15 @@ def in_words(whole: Face, kept_numbers: int) -> Face:
     )
 
 
+def in_integers(face: Face) -> Face:
+    """The inverse of `in_words`, without the rows and columns that have been retired."""
+    height, width, digits = face.size[HEIGHT], face.size[WIDTH], face.digits
+    assert digits is not None
+    table, divisor = integers(face.table[:height, :width], digits), integers(face.divisor, digits)
+    rest = face.rows[:height], face.columns[:width], face.place, face.size, face.seen
+    return duplicate(Face(table, divisor, *rest))
+
+
 def can_hold(largest: int, count: int) -> bool:
     """Whether `in_words` takes a table of `count` numbers up to this size."""
     limbs = -(-largest.bit_length() // 64)
@@ -65,13 +74,15 @@ def _entry(number: int, long_numbers: bytearray) -> int:
 
 
 def integers(entries: np.ndarray, digits: np.ndarray) -> np.ndarray:
-    """The Python integers that some entries stand for. None may be negative."""
+    """The Python integers that some entries stand for."""
 
     def value(handle: int) -> int:
+        if handle < 0:
+            return -value(-handle)
         start, limbs = handle & START_MASK, -(-(handle >> LENGTH_SHIFT) // 64)
         return int.from_bytes(digits[start : start + limbs].astype("<i8").tobytes(), "little")
 
-    numbers, is_long = entries.astype(object), entries >= WORD_LIMIT
+    numbers, is_long = entries.astype(object), abs(entries) >= WORD_LIMIT
     numbers[is_long] = np.frompyfunc(value, 1, 1)(numbers[is_long])
     return numbers
 

@@ -80,7 +80,8 @@ def tighten(face: Face) -> None:
         if blocking:
             pivot(face, blocking, c)
         elif c:
-            face.seen[face.rows[r]] = True  # it grows along a ray of an unbounded face
+            for i in range(1, face.size[HEIGHT]):  # these grow along a ray of an unbounded face
+                face.seen[face.rows[i]] |= face.table[i, c] < 0
         else:
             for j in range(face.size[WIDTH] - 1, 0, -1):
                 if face.table[r, j] > 0:

@@ -33,9 +33,20 @@ def cut_out_vertices(
     """Like `list_vertices`, but each vertex fills one row, and degeneracy costs nothing.
 
     It gives up with TOO_MANY_RAYS beyond the capacity, which `out` must have too, and with
-    UNSUITED if the numbers are long or the columns many. Only compiled code has it: see `rays`.
+    UNSUITED if the numbers are long or the columns many. Only compiled code has it: see `words`.
     """
     return UNSUITED
+
+
+@portable
+def write_vertices(
+    face: Face, marks: np.ndarray, out: np.ndarray, memory: np.ndarray, capacity: int
+) -> int:
+    """By `cut_out_vertices` where that is suited, and else by `list_vertices`."""
+    count = UNSUITED
+    if face.size[WIDTH] > 2:
+        count = cut_out_vertices(face, marks, out, memory, capacity)
+    return list_vertices(face, marks, out) if count == UNSUITED else count
 
 
 @portable
