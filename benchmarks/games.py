@@ -1,6 +1,6 @@
 """All equilibria: parbb beside lrsnash and a reference implementation of the label tree.
 
-    python -m benchmarks.games [lrsnash] [reference] [threads] [shapes] [small]
+    python -m benchmarks.games [lrsnash] [reference] [shapes] [small]
 
 With no part named, all run. `lrsnash` takes about 30 minutes, nearly all of it in lrsnash, and
 `reference` 5; the others under a minute each. --quick leaves out the slowest games.
@@ -88,17 +88,6 @@ def against_reference(options: argparse.Namespace) -> None:
     print_table(["game", "equilibria", "seconds", "whole command", "reference", "ratio"], rows())
 
 
-def on_two_threads(options: argparse.Namespace) -> None:
-    game = parbb.read_game(generated() / "random_34.txt")
-    pairs = [[parbb.equilibria(game, workers=n).seconds for n in (1, 2)] for _ in range(21)]
-    ratios = sorted(one / two for one, two in pairs)
-    medians = [statistics.median(column) for column in (*zip(*pairs, strict=True), ratios)]
-    spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
-    print_table(
-        ["game", "1 thread", "2 threads", "ratio", "range of 21"], [["random_34", *medians, spread]]
-    )
-
-
 def other_shapes(options: argparse.Namespace) -> None:
     def draw(m: int, n: int, levels: int = 2**20) -> np.ndarray:
         return np.random.default_rng(m * n).integers(0, levels, (2, m, n))
@@ -139,7 +128,6 @@ def many_small_games(options: argparse.Namespace) -> None:
 PARTS = {
     "lrsnash": against_lrsnash,
     "reference": against_reference,
-    "threads": on_two_threads,
     "shapes": other_shapes,
     "small": many_small_games,
 }

@@ -11,12 +11,16 @@ import argparse
 import time
 from collections.abc import Iterator
 
+import numpy as np
 import psutil
+import pyarrow as pa
 
 import parbb
 from benchmarks.report import data_folder, print_machine, print_table
+from parbb.search.solutions import PackedReport
 
-WARM_UP, LEASES = 200, 2000
+LEASES = 2000
+NO_SOLUTIONS = pa.table({})
 
 
 def speed_up(name: str) -> Iterator[tuple]:
@@ -40,28 +44,44 @@ class Echo(parbb.Problem):
 
     goal = "enumerate"
 
+    def __init__(self, ballast):
+        self.ballast = ballast
+
     def root(self):
         return bytes(200)  # as large as a node of a 50x50 game
 
     def explore(self, nodes, budget):
-        return parbb.Report(open=nodes, nodes=1)
+        arrow = np.zeros(self.ballast, np.uint8) if self.ballast else None
+        return Ballasted(open=nodes, nodes=1, arrow=arrow)
 
 
-def lease_costs() -> Iterator[tuple]:
-    """One worker and one lease at a time, so each round trip is seen whole."""
+class Ballasted(PackedReport):
+    """Its bytes travel as solutions do. Then they are freed, as if they had been written."""
+
+    def table(self):
+        return NO_SOLUTIONS
+
+
+def lease_costs(ballast: int = 0, leases: int = LEASES) -> tuple[float, ...]:
+    """The round trip, and the master's and the relay's CPU, in seconds a lease.
+
+    There is one worker and one lease at a time, so each round trip is seen whole. Its time is the
+    lower quartile of a few stretches, which leaves out most of what other processes cause.
+    """
     readings = []
 
     def read_meters(progress):
-        if progress.nodes >= WARM_UP + LEASES * len(readings) and len(readings) < 2:
+        if progress.nodes >= leases // 10:
             (relay,) = psutil.Process().children()
             meters = time.perf_counter(), time.process_time(), sum(relay.cpu_times()[:2])
-            readings.append((progress.nodes, meters))
-        if len(readings) == 2:
+            readings.append((progress.nodes, *meters))
+        if len(readings) > 4 and readings[-1][0] - readings[0][0] >= leases:
             raise StopIteration
 
-    parbb.solve(Echo(), ray="local", workers=1, progress=read_meters)
-    (first, before), (last, after) = readings
-    yield tuple(1000 * (b - a) / (last - first) for a, b in zip(before, after, strict=True))
+    parbb.solve(Echo(ballast), ray="local", workers=1, progress=read_meters)
+    counts, *meters = np.diff(readings[:-1], axis=0).T
+    trip = np.quantile(meters[0] / np.maximum(counts, 1), 0.25)
+    return float(trip), *(float(meter.sum() / counts.sum()) for meter in meters[1:])
 
 
 def main() -> None:
@@ -73,8 +93,10 @@ def main() -> None:
     arguments = parser.parse_args()
     print_machine()
     if arguments.only != "speed-up":
-        header = ["round trip, ms", "master's CPU, ms a lease", "relay's CPU, ms a lease"]
-        print_table(header, lease_costs())
+        header = ["report, MB", "round trip, ms", "master's CPU, ms", "relay's CPU, ms"]
+        cases = (0, LEASES), (10**6, LEASES // 4)
+        rows = ([size / 1e6, *(1000 * np.array(lease_costs(size, n)))] for size, n in cases)
+        print_table(header, rows)
     if arguments.only != "leases":
         header = ["game", "Ray workers", "equilibria", "nodes", "seconds", "start-up", "speed-up"]
         print_table(header, speed_up(arguments.game))

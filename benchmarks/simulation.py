@@ -1,24 +1,46 @@
-"""Simulated workers on a made-up tree, for driving the real run loop in simulated time.
+"""Simulated hosts on a made-up tree, for driving the real run loop in simulated time.
 
 Time passes only while the master's thread computes, or waits for a report. So the master's own
-work is real and measured: pacing, merging, pickling and gathering solutions. The thread that
-writes them is real too, but is taken to have a core and a disk that keep up.
+work is real and measured: pacing, merging, pickling and gathering solutions. So is a host's work
+in dividing a lease among its threads and in packing the report. The thread that writes solutions
+is real too, but is taken to have a core and a disk that keep up.
 """
 
 import heapq
+import itertools
 import math
 import pickle
+import random
+import struct
 import time
 from collections import deque
 from contextlib import contextmanager
-from hashlib import blake2b
 from typing import NamedTuple
 from unittest import mock
 
 import parbb
 from parbb.games.results import blocks
-from parbb.search.solutions import packed
-from parbb.search.workers.base import Joined, Reported
+from parbb.search.family import Family
+from parbb.search.pacing import NodeRate
+from parbb.search.solutions import PackedReport, Packer
+from parbb.search.storage import spilling  # noqa: F401  A real run loads it while Ray starts.
+from parbb.search.workers.base import Joined, Lost, Reported
+from parbb.search.workers.sharing import Sharing
+
+RAYS_VERDICT = 65.0
+"""Seconds until Ray declares a silent host dead."""
+_SPAN = struct.Struct("QQ")
+
+
+class Transport(NamedTuple):
+    """Seconds for a lease and its report, or for each byte of them."""
+
+    latency: float = 0.0
+    """There and back, less the two costs below."""
+    pipe: float = 0.0
+    """What it costs the master's process."""
+    relay: float = 0.0
+    """The same for the process that talks to Ray, which has a core of its own."""
 
 
 class Costs(NamedTuple):
@@ -26,15 +48,17 @@ class Costs(NamedTuple):
 
     node: float
     """With its share of the exact checks."""
-    round_trip: float
-    """Of a lease with no work in it, less the two costs below."""
-    pipe: float
-    """What sending a lease and receiving its report cost the master's process."""
-    relay: float
-    """The same for the process that talks to Ray, which has a core of its own."""
+    lease: Transport
+    byte: Transport = Transport()
+    root: float = 0.0
+    """Rebuilding the table of a node that a thread was handed."""
+    call: float = 0.0
+    """The Python in one call of `explore`, during which it holds the host's GIL."""
+    held: float = 0.0
+    """The share of a node's time for which it holds the GIL."""
 
 
-class MadeUpGame(parbb.Problem):
+class MadeUpGame(Family):
     """A tree of a given size that is split at random. States and solutions have a game's form.
 
     A state begins with its subtree's size, which the master never looks at. Children share
@@ -55,23 +79,42 @@ class MadeUpGame(parbb.Problem):
 
     def explore(self, nodes, budget):
         """Nodes are numbered depth first, so a whole subtree is passed in one step."""
-        left = allowed = max(1, min(budget.nodes, int(budget.seconds / self._costs.node)))
-        stack = [(*self._span(node.state), node.weight) for node in nodes]
-        found = 0
-        while stack and left:
-            first, size, weight = stack.pop()
-            passed = size if size <= left else 1
-            found += (first + passed) // self.spacing - first // self.spacing
-            left -= passed
-            if passed < size:
-                cut = int.from_bytes(blake2b(first.to_bytes(8), digest_size=8).digest()) % size
-                halves = (first + 1 + cut, size - 1 - cut), (first + 1, cut)
-                stack += [(*half, weight / 2) for half in halves if half[1]]
+        costs, spacing = self._costs, self.spacing
+        roots, stack, found, evaluated, rebuilt = list(nodes), [], 0, 0, 0
+        while stack or roots:
+            in_time = int((budget.seconds - rebuilt * costs.root) / costs.node)
+            left = max(1, min(budget.nodes, in_time)) - evaluated
+            if left <= 0:
+                break
+            if not stack:
+                root = roots.pop()
+                stack.append((*_SPAN.unpack_from(root.state), root.weight))
+                rebuilt += 1
+            while stack and left:
+                first, size, weight = stack.pop()
+                passed = size if size <= left else 1
+                found += (first + passed) // spacing - first // spacing
+                left -= passed
+                evaluated += passed
+                if passed < size:
+                    cut = _scrambled(first) % size
+                    if size - 1 - cut:
+                        stack.append((first + 1 + cut, size - 1 - cut, weight / 2))
+                    if cut:
+                        stack.append((first + 1, cut, weight / 2))
         return parbb.Report(
             found=[parbb.Found(pickle.loads(self._block)) for _ in range(found)],
-            open=[parbb.Node(self._state(first, size), None, w) for first, size, w in stack],
-            nodes=allowed - left,
+            open=roots
+            + [parbb.Node(self._state(first, size), None, w) for first, size, w in stack],
+            nodes=evaluated,
+            counts={"rebuilt": rebuilt},
         )
+
+    def conclude(self, result):
+        return result
+
+    def seconds_for(self, report):
+        return report.nodes * self._costs.node + report.counts["rebuilt"] * self._costs.root
 
     def to_columns(self, solutions):
         return blocks.to_columns(solutions)
@@ -80,22 +123,87 @@ class MadeUpGame(parbb.Problem):
         return blocks.from_columns(columns)
 
     def _state(self, first, size):
-        return first.to_bytes(8) + size.to_bytes(8) + self._padding
+        return _SPAN.pack(first, size) + self._padding
 
-    def _span(self, state):
-        return int.from_bytes(state[:8]), int.from_bytes(state[8:16])
+
+def _scrambled(number):
+    product = (number + 1) * 0x9E3779B97F4A7C15 & 0xFFFFFFFFFFFFFFFF
+    return (product ^ product >> 29) * 0xBF58476D1CE4E5B9 >> 20
+
+
+class SimulatedHost:
+    """Threads that take the real `Sharing`'s turns, and queue for one GIL."""
+
+    def __init__(self, problem, threads, costs):
+        self._problem, self._threads, self._costs = problem, threads, costs
+        self._rate = NodeRate()
+
+    def answer(self, message):
+        """The report as it travels, the seconds until it is ready, and those of searching."""
+        started = time.thread_time()
+        lease = pickle.loads(message)
+        packer = Packer(self._problem) if lease.packs else None
+        seconds = time.thread_time() - started
+        if self._threads == 1:
+            report = self._problem.explore(lease.nodes, lease.budget)
+            elapsed = searching = self._problem.seconds_for(report) + self._costs.call
+        else:
+            report, elapsed, searching = self._share(lease, packer)
+        started = time.thread_time()
+        report, arrow = packer.finish(report) if packer else report, b""
+        if isinstance(report, PackedReport):
+            arrow, report.arrow = report.arrow, None
+        reply = pickle.dumps(report), arrow
+        return reply, seconds + elapsed + time.thread_time() - started, searching
+
+    def _share(self, lease, packer):
+        problem, costs, order = self._problem, self._costs, itertools.count()
+        sharing = Sharing(problem.goal, lease.nodes, lease.budget, self._threads, self._rate)
+        running, now, searching = [], 0.0, 0.0
+        while True:
+            # `now` is when the GIL is next free.
+            while sharing.running < self._threads:
+                started = time.thread_time()
+                turn = sharing.take(now)
+                if turn is None:
+                    break
+                now += time.thread_time() - started + costs.call
+                report = problem.explore(*turn)
+                seconds = problem.seconds_for(report)
+                held = costs.held * report.nodes * costs.node
+                heapq.heappush(
+                    running, (now + seconds - held, next(order), turn, report, now, held)
+                )
+            if not running:
+                return sharing.report(), now, searching
+            due, _, turn, report, begun, held = heapq.heappop(running)
+            seconds = problem.seconds_for(report)
+            now = max(now, due) + held
+            searching += seconds
+            started = time.thread_time()
+            sharing.give(turn, report, now - begun)
+            if packer:
+                packer.add(sharing.take_found())
+            now += time.thread_time() - started
 
 
 class SimulatedWorkers:
-    """Stands in for Ray. All of the workers are ready from the start."""
+    """Stands in for Ray. The hosts are ready from the start, and one that is lost never returns."""
 
-    def __init__(self, problem, count, costs):
+    def __init__(self, problem, hosts, costs, losses):
+        """`hosts` has each one's threads, and `losses` the times at which one falls silent."""
         self.searched = 0.0
+        """Seconds that threads spent in `explore`, for the reports that were merged."""
         self.waited = 0.0
+        self.relayed = 0.0
         self.leases = 0
-        self._problem, self._costs = problem, costs
+        self._costs, self._merged = costs, set()
+        self._hosts = [SimulatedHost(problem, threads, costs) for threads in hosts]
+        victims = random.Random(0).sample(range(len(hosts)), len(losses))
+        self._silent_from = dict(zip(victims, losses, strict=True))
+        self._verdicts = deque(zip(losses, victims, strict=True))
+        self._joining = [Joined(host, threads) for host, threads in enumerate(hosts)]
         self._offset = 0.0
-        self._joining = [Joined(worker) for worker in range(count)]
         self._searching = []
         self._returning = deque()
         self._relay_free = 0.0
@@ -105,23 +213,22 @@ class SimulatedWorkers:
 
     def lend(self, worker, lease):
         message = pickle.dumps(lease)
-        self._offset += self._costs.pipe / 2
+        self._offset += self._cost("pipe", message)
         with self._off_the_clock() as sent:
-            lease = pickle.loads(message)
-            report = self._problem.explore(lease.nodes, lease.budget)
-            seconds = report.nodes * self._costs.node
-            reply = pickle.dumps(packed(self._problem, report) if lease.packs else report)
+            reply, seconds, searching = self._hosts[worker].answer(message)
             self._pass_on(sent)
-            due = self._through_relay(sent) + seconds + self._costs.round_trip
-            heapq.heappush(self._searching, (due, worker, lease.id, seconds, reply))
-            del report  # so that the master is not charged for freeing it
-        self.searched += seconds
+            latency = self._cost("latency", message) + self._cost("latency", *reply)
+            due = self._through_relay(sent, message) + seconds + latency
+            if due < self._silent_from.get(worker, math.inf):
+                heapq.heappush(self._searching, (due, worker, lease.id, seconds, searching, reply))
         self.leases += 1
 
     def poll(self, timeout):
         events, self._joining = self._joining, []
-        if not events:
-            if not self._returning:
+        if events:
+            self._offset = -time.thread_time()
+        else:
+            if not self._returning and self._searching:
                 self._pass_on(min(self._searching[0][0], self.now() + timeout))
             next_due = self._returning[0][0] if self._returning else math.inf
             wait = min(timeout, max(0.0, next_due - self.now()))
@@ -130,25 +237,39 @@ class SimulatedWorkers:
         now = self.now()
         self._pass_on(now)
         while self._returning and self._returning[0][0] <= now:
-            _, worker, lease, seconds, reply = self._returning.popleft()
-            self._offset += self._costs.pipe / 2
-            events.append(Reported(worker, lease, pickle.loads(reply), seconds))
+            _, worker, lease, seconds, searching, reply = self._returning.popleft()
+            self._offset += self._cost("pipe", *reply)
+            report = pickle.loads(reply[0])
+            if isinstance(report, PackedReport):
+                report.arrow = reply[1]
+            events.append(Reported(worker, lease, report, seconds, searching))
+            if lease not in self._merged:
+                self._merged.add(lease)
+                self.searched += searching
+        while self._verdicts and self._verdicts[0][0] + RAYS_VERDICT <= now:
+            events.append(Lost(self._verdicts.popleft()[1], None, crashed=False))
         return events
 
     def abandon(self, worker):
-        raise AssertionError("no simulated worker hangs")
+        assert worker in self._silent_from, "only a lost host stays silent"
 
     def close(self):
         pass
+
+    def _cost(self, part, *message):
+        """Of one way."""
+        size = sum(map(len, message))
+        return getattr(self._costs.lease, part) / 2 + getattr(self._costs.byte, part) * size
 
     def _pass_on(self, now):
         """Queue at the relay the reports of all the leases that have ended by `now`."""
         while self._searching and self._searching[0][0] <= now:
             due, *report = heapq.heappop(self._searching)
-            self._returning.append((self._through_relay(due), *report))
+            self._returning.append((self._through_relay(due, *report[-1]), *report))
 
-    def _through_relay(self, arrival):
-        self._relay_free = max(self._relay_free, arrival) + self._costs.relay / 2
+    def _through_relay(self, arrival, *message):
+        self.relayed += self._cost("relay", *message)
+        self._relay_free = max(self._relay_free, arrival) + self._cost("relay", *message)
         return self._relay_free
 
     @contextmanager
@@ -158,9 +279,9 @@ class SimulatedWorkers:
         self._offset -= self.now() - began
 
 
-def simulate(problem, count, costs, **options):
+def simulate(problem, hosts, costs, losses=(), **options):
     """The result of the real `solve`, in simulated seconds, and the workers that served it."""
-    workers = SimulatedWorkers(problem, count, costs)
+    workers = SimulatedWorkers(problem, hosts, costs, losses)
     with (
         mock.patch("parbb.search.workers.ray.start", return_value=workers),
         mock.patch("parbb.search.watch.perf_counter", workers.now),

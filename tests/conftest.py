@@ -1,4 +1,5 @@
 import os
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,8 @@ def data():
 
 @pytest.fixture(scope="session")
 def _shared_ray():
+    if find_spec("ray") is None:
+        pytest.skip("Ray is not installed")
     from parbb.search.workers.ray.child import environment_without_ray, private_key
     from parbb.search.workers.ray.host import private_host
 

@@ -1,5 +1,6 @@
 """`parbb host`: one machine of a Ray cluster."""
 
+import os
 import signal
 from contextlib import suppress
 from typing import Annotated
@@ -37,8 +38,12 @@ def command(
     if (listen is None) == (join is None):
         raise InputError("Give either --listen IP:PORT, on the head, or --join HOST:PORT.")
     from parbb.search.workers.ray.address import Address
+    from parbb.search.workers.ray.availability import require_ray
+    from parbb.search.workers.ray.child import TOKEN_BY_DEFAULT
 
     address = Address.parse(listen or join or "")
+    require_ray()
+    os.environ.update(TOKEN_BY_DEFAULT | os.environ)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with suppress(KeyboardInterrupt):

@@ -28,6 +28,8 @@ _log = logging.getLogger(__name__)
 
 _SHRINKAGE = 8
 _FATAL_CRASHES = 3
+_OVERDUE_SECONDS = 0.5
+_MOST_DOUBLES = 2
 
 
 @dataclass(slots=True)
@@ -39,6 +41,10 @@ class _Loan:
     crashes: int = 0
     """Workers that died of it under its present budget."""
     timeouts: int = 0
+    sent_at: float = math.inf
+    """When it last went to a worker. Infinite while it waits for one."""
+    doubles: int = 0
+    """Further workers that got it because it was overdue."""
     probation: int = 0
     """Nodes still to search under a shrunken budget, to find one that kills workers."""
     early: Reported | None = None
@@ -57,6 +63,8 @@ class Master:
         """Solutions merged since the caller last emptied this."""
         self.searched = 0.0
         """Seconds that merged leases spent searching."""
+        self.cores = 0
+        """The threads of all workers."""
         self.failure: BaseException | None = None
         self.packs = False
         """Whether new leases may return their solutions packed, which keeps them out of `news`."""
@@ -68,8 +76,11 @@ class Master:
         self._unsent: deque[LeaseId] = deque()
         self._idle: deque[WorkerId] = deque()
         self._busy: dict[WorkerId, tuple[LeaseId, float]] = {}
+        self._cores: dict[WorkerId, int] = {}
         self._next_id = 0
         self._longest = 0.0
+        self._overrun = 0.0
+        """The most by which a recent lease outlasted its budget."""
         self._promised = 0
         """Nodes that the loans may yet evaluate, which count against the node limit."""
         self._last_node = _after(ledger.nodes, settings.node_limit)
@@ -82,8 +93,8 @@ class Master:
 
     @property
     def busy(self) -> int:
-        """How many workers hold a lease."""
-        return len(self._busy)
+        """How many workers hold a lease that is still wanted."""
+        return sum(lease in self._loans for lease, _ in self._busy.values())
 
     def lent_nodes(self) -> list[Node[Any]]:
         """The open nodes that are not in the pool."""
@@ -118,6 +129,7 @@ class Master:
             if loan is not None and loan.early is None:
                 worker = self._idle.popleft()
                 self._busy[worker] = (loan.lease.id, now)
+                loan.sent_at = now
                 self._workers.lend(worker, loan.lease)
 
     def handle(self, event: Event) -> None:
@@ -126,14 +138,25 @@ class Master:
             self._receive(event)
         elif isinstance(event, Joined):
             self._idle.append(event.worker)
+            self._cores[event.worker] = event.cores
+            self.cores += event.cores
         elif isinstance(event, Lost):
-            _log.warning("A worker was lost (%s). Others take over its work.", event.cause)
             loan = self._forget(event.worker)
-            if loan is not None and event.crashed:
-                self._blame(loan, event.cause)
+            if event.cause is not None:
+                _log.warning("A worker was lost (%s). Others take over its work.", event.cause)
+                if loan is not None and event.crashed:
+                    self._blame(loan, event.cause)
         else:
             self._forget(event.worker)
             self.failure = self.failure or event.error
+
+    def double_overdue(self, now: float) -> None:
+        """Lend late leases to a second worker. Ray takes a minute to declare a host dead."""
+        for loan in self._loans.values():
+            patience = self._expected(loan.lease) + _OVERDUE_SECONDS + 2 * self._overrun
+            if now - loan.sent_at > patience * 4**loan.doubles and loan.doubles < _MOST_DOUBLES:
+                loan.doubles += 1
+                self._queue_again(loan)
 
     def abandon_hung(self, now: float) -> None:
         """Take leases back from workers that have been silent for too long."""
@@ -147,6 +170,14 @@ class Master:
                     loan.timeouts += 1
                 self._workers.abandon(worker)
 
+    def _expected(self, lease: Lease) -> float:
+        return self._longest if self._settings.repeatable else lease.budget.seconds
+
+    def _queue_again(self, loan: _Loan) -> None:
+        if loan.sent_at < math.inf:
+            loan.sent_at = math.inf
+            self._unsent.append(loan.lease.id)
+
     def _fill_window(self) -> None:
         while len(self._loans) < self._window and self._lend_more(0.0):
             pass
@@ -157,10 +188,10 @@ class Master:
         if not pool or nodes_left < 1:
             return False
         if self._settings.repeatable:
-            workers, idle = self._window, self._window - len(self._loans)
+            workers, idle, cores = self._window, self._window - len(self._loans), 1
         else:
-            workers, idle = self.workers, len(self._idle)
-        size = self._pacing.size(len(pool), workers, idle, pool.order, now)
+            workers, idle, cores = self.workers, len(self._idle), self._cores[self._idle[0]]
+        size = self._pacing.size(len(pool), workers, idle, cores, pool.order, now)
         budget = self._budget(int(min(size.nodes, max(1, nodes_left / idle))), size.seconds)
         self._open_loan(pool.take(size.roots, size.heavy), budget)
         return True
@@ -221,17 +252,20 @@ class Master:
         else:
             self.ledger.reopen(report.open)
         seconds = max(0.0, event.seconds - report.setup_seconds)
-        self.searched += seconds
+        core_seconds = seconds if event.core_seconds is None else event.core_seconds
+        self.searched += core_seconds
+        self._overrun = max(0.99 * self._overrun, seconds - self._expected(lease))
         self._longest = max(self._longest, event.seconds)
-        self._pacing.learn(lease, report, seconds)
+        self._pacing.learn(len(lease.nodes), report, core_seconds, self._cores.get(event.worker, 1))
 
     def _forget(self, worker: WorkerId) -> _Loan | None:
         """Strike a worker off, and queue its lease again if that is still open."""
         if worker in self._idle:
             self._idle.remove(worker)
+        self.cores -= self._cores.pop(worker, 0)
         loan = self._loans.get(self._busy.pop(worker)[0]) if worker in self._busy else None
         if loan is not None:
-            self._unsent.append(loan.lease.id)
+            self._queue_again(loan)
         return loan
 
     def _blame(self, loan: _Loan, cause: str) -> None:

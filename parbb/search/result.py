@@ -67,7 +67,7 @@ class Progress:
     bound: float | None
     """No solution is better than this."""
     workers: int
-    """How many have joined and are not lost."""
+    """How many have joined and are not lost. Each thread of a Ray host counts."""
     busy: float
     """The share of the workers' time spent searching since the previous moment, from 0 to 1."""
 

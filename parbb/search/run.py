@@ -1,6 +1,5 @@
 """One run of a search, from its options to its result."""
 
-import reprlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack
@@ -15,10 +14,10 @@ from parbb.search.interrupts import Interrupts
 from parbb.search.ledger import Ledger
 from parbb.search.master import Master
 from parbb.search.options import CheckedOptions, SearchOptions, usable_cpus
-from parbb.search.problem import Found, Node, Problem, Report, Solution, checked_problem
+from parbb.search.problem import Found, Node, Problem, Solution, checked_problem
 from parbb.search.result import FINISHED, Result, Status
 from parbb.search.watch import Clock, Gauge, History
-from parbb.search.workers.base import Failed, Joined, Reported, Workers
+from parbb.search.workers.base import Joined, Reported, Workers
 from parbb.search.workers.threads import Threads
 
 if TYPE_CHECKING:
@@ -123,6 +122,9 @@ class _Run:
 
     def advance(self) -> None:
         """Search until the run must stop, or until `arrivals` has solutions to yield."""
+        if self._settings.ray and isinstance(self._ledger.problem, Family):
+            # The first leases of a large cluster alone would swamp the master with objects.
+            self._master.packs = not self._needs_each()
         with self._interrupts:
             while (stop := self._reason_to_stop()) is None:
                 self._master.dispatch(self._clock.now())
@@ -183,12 +185,11 @@ class _Run:
         return self._settings.workers or (usable_cpus() if problem.releases_gil else 1)
 
     def _start_workers(self, problem: Problem[Any, Any]) -> Workers:
-        address = self._settings.ray
-        if address is not None and self._ledger.pool:
+        if self._settings.ray is not None and self._ledger.pool:
             from parbb.search.workers import ray
 
             try:
-                return ray.start(problem, address, self._settings.workers)
+                return ray.start(problem, self._settings)
             except KeyboardInterrupt:
                 self._interrupts.received = True
         return Threads(problem, self._slots(problem), self._interrupts)
@@ -211,9 +212,6 @@ class _Run:
         for event in events:
             if isinstance(event, Joined):
                 self._clock.start()
-            elif isinstance(event, Reported) and not isinstance(event.report, Report):
-                wrong = f"explore returned {reprlib.repr(event.report)}, not a parbb.Report."
-                event = Failed(event.worker, InputError(wrong))
             elif isinstance(event, Reported) and event.report.setup_seconds:
                 # On a cluster the others go on searching while one worker compiles.
                 share = 1 / max(1, master.workers) if self._settings.ray else 1
@@ -231,6 +229,7 @@ class _Run:
         if now >= self._next_progress:
             self._next_progress = now + _PROGRESS_SECONDS
             if self._settings.ray:
+                self._master.double_overdue(now)
                 self._master.abandon_hung(now)
             if self._settings.progress is not None:
                 self._call(self._settings.progress, self._gauge.read(now))
@@ -274,13 +273,17 @@ class _Run:
             self._spiller = Spiller(self._ledger, self._checkpoint)
             self._resources.callback(self._spiller.close)
         is_savable = self._spiller.spill()
-        settings = self._settings
-        # Packed solutions do not pass through the master one by one, in order.
-        needs_each = settings.on_solution or settings.solution_limit or settings.repeatable
-        needs_each = needs_each or self._iterates or self._ledger.keys is not None
-        self._master.packs = is_savable and not needs_each
+        self._master.packs = is_savable and not self._needs_each()
         if not is_savable:
             self._spill_at *= 4
+
+    def _needs_each(self) -> bool:
+        """Packed solutions do not pass through the master one by one, in order."""
+        settings, ledger = self._settings, self._ledger
+        is_watched = settings.on_solution or settings.solution_limit or self._iterates
+        return bool(
+            is_watched or settings.repeatable or ledger.optimises or ledger.keys is not None
+        )
 
     def _save(self, seconds: float) -> None:
         if self._spiller is not None:

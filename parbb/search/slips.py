@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, get_args
 
 from parbb.errors import InputError
-from parbb.search.records import Goal, Node
+from parbb.search.records import Goal, Node, Report
 
 _ARGUMENTS = {
     "root": (),
@@ -45,6 +45,12 @@ def check_members(problem: Any, *, own_explore: bool) -> None:
                 f"{type(problem).__name__}.{name} must be a method of the form "
                 f"def {name}({', '.join(('self', *arguments))}){cause}."
             )
+
+
+def checked_report(report: object) -> Report[Any, Any]:
+    if not isinstance(report, Report):
+        raise InputError(f"explore returned {reprlib.repr(report)}, not a parbb.Report.")
+    return report
 
 
 def check_nodes(nodes: Iterable[Node[Any]]) -> None:

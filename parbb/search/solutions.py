@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from itertools import accumulate, chain, islice
 from typing import TYPE_CHECKING, Any, overload
@@ -134,7 +135,8 @@ class Solutions(Sequence[Solution]):
 class PackedReport(Report[Any, Any]):
     """A report whose solutions a worker has put in Arrow, so that the master only stores them."""
 
-    arrow: bytes = b""
+    arrow: Any = None
+    """An array of bytes."""
     solution_count: int = 0
 
     def table(self) -> "pa.Table":
@@ -142,17 +144,33 @@ class PackedReport(Report[Any, Any]):
         return _layout().from_bytes(self.arrow)
 
 
-def packed(problem: Problem[Any, Any], report: Report[Any, Any]) -> Report[Any, Any]:
-    """The report with its solutions in Arrow, if they are enough for that to pay."""
-    if len(report.found) < _FEWEST_PACKED:
-        return report
-    try:
-        arrow = _layout().to_bytes(_layout().to_table(problem, report.found))
-    except _layout().UnsavableError:
-        return report
-    rest = {field.name: getattr(report, field.name) for field in fields(Report)}
-    rest["found"] = []
-    return PackedReport(**rest, arrow=arrow, solution_count=sum(f.count for f in report.found))
+class Packer:
+    """Puts one lease's solutions in Arrow, where they are enough for that to pay."""
+
+    def __init__(self, problem: Problem[Any, Any]) -> None:
+        self._problem = problem
+        self._parts: list[tuple[pa.Table, int]] = []
+        self._loose: list[Found[Any]] = []
+
+    def add(self, found: list[Found[Any]]) -> None:
+        """Several threads may call this at once."""
+        if len(found) >= _FEWEST_PACKED:
+            with suppress(_layout().UnsavableError):
+                table = _layout().to_table(self._problem, found)
+                self._parts.append((table, sum(each.count for each in found)))
+                return
+        self._loose.extend(found)
+
+    def finish(self, report: Report[Any, Any]) -> Report[Any, Any]:
+        """The report, with its own solutions and those that were added."""
+        self.add(report.found)
+        report.found = self._loose
+        if not self._parts:
+            return report
+        tables, counts = zip(*self._parts, strict=True)
+        rest = {field.name: getattr(report, field.name) for field in fields(Report)}
+        arrow = _layout().to_bytes(_layout().joined(tables))
+        return PackedReport(**rest, arrow=arrow, solution_count=sum(counts))
 
 
 def _layout() -> Any:

@@ -46,7 +46,7 @@ class Gauge:
     def read(self, now: float) -> Progress:
         """The search as it stands."""
         master, ledger = self._master, self._master.ledger
-        capacity = (now - self._seconds) * master.workers
+        capacity = (now - self._seconds) * master.cores
         if capacity > 0 and master.searched > self._searched:
             self._busy = min(1.0, (master.searched - self._searched) / capacity)
             # Leases are counted when they end, so what does not fit belongs to the next reading.
@@ -59,7 +59,7 @@ class Gauge:
             fraction=1.0 if master.status() in FINISHED else min(ledger.closed, 1.0),
             objective=ledger.objective,
             bound=master.bound(),
-            workers=master.workers,
+            workers=master.cores,
             busy=self._busy,
         )
 

@@ -55,6 +55,7 @@ class Cluster:
             self.lose(generator.choice(sorted(self.alive)))
         elif dice < 0.12:
             self.now += generator.choice([1, 100, 10_000])
+            self.master.double_overdue(self.now)
             self.master.abandon_hung(self.now)
         elif self.in_flight:
             event = self.in_flight.pop(generator.randrange(len(self.in_flight)))
@@ -144,6 +145,20 @@ def test_a_silent_worker_is_replaced_and_its_lease_gets_ever_more_time(caplog):
     assert "silent for 11 s" in caplog.text
     cluster.deliver_all()
     assert (cluster.master.status(), cluster.ledger.nodes) == ("complete", 15)
+
+
+def test_an_overdue_lease_goes_to_a_second_worker_and_counts_once():
+    cluster = Cluster(Subsets(3), workers=4)
+    holders = []
+    for now in (0, 0.4, 0.6, 2, 3, 50):
+        cluster.master.double_overdue(now)
+        cluster.master.dispatch(now)
+        holders.append(len(cluster.leases))
+    assert holders == [1, 1, 2, 2, 3, 3]
+    cluster.master.handle(cluster.in_flight.pop())
+    assert (cluster.master.status(), cluster.master.busy) == ("complete", 0)
+    cluster.deliver_all()
+    assert cluster.ledger.nodes == 15
 
 
 def crash_on(cluster, is_fatal):

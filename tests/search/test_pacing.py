@@ -5,12 +5,12 @@ import pickle
 import pytest
 
 import parbb
-from benchmarks.simulation import Costs, MadeUpGame, simulate
+from benchmarks.simulation import Costs, MadeUpGame, Transport, simulate
 from parbb.games.results.blocks import Block, Vertex
-from parbb.search.solutions import PackedReport, packed
+from parbb.search.solutions import PackedReport, Packer
 from tests.search.problems import Subsets, tree
 
-COSTS = Costs(node=2e-5, round_trip=1e-3, pipe=2e-4, relay=5e-4)
+COSTS = Costs(node=2e-5, lease=Transport(1e-3, 2e-4, 5e-4))
 BLOCK = Block((Vertex(b"x", "1 2"),), (Vertex(b"y", "3 4"),), 1)
 
 
@@ -19,10 +19,16 @@ def game(nodes, equilibria):
 
 
 def test_many_workers_get_leases_worth_sending():
-    result, workers = simulate(game(10_000_000, 10), 64, COSTS)
+    result, workers = simulate(game(10_000_000, 10), [1] * 64, COSTS)
     assert (result.status, result.nodes) == ("complete", 10_000_000)
     assert result.nodes / workers.leases > 2000
     assert max(moment.open_nodes for moment in result.history) < 50 * 64
+
+
+def test_a_lost_host_is_not_waited_for():
+    result, _ = simulate(game(4_000_000, 10), [8] * 4, COSTS, losses=[1.0])
+    assert (result.status, result.nodes, len(result.solutions)) == ("complete", 4_000_000, 10)
+    assert result.history[-1].workers == 32, "it ended before the host was declared dead"
 
 
 @pytest.mark.parametrize("saves", [False, True])
@@ -32,8 +38,8 @@ def test_packed_solutions_are_all_kept(saves, tmp_path, monkeypatch):
     monkeypatch.setattr("parbb.search.run._MOST_RECENT", 200)
     problem, options = game(200_000, 2000), {"checkpoint": tmp_path if saves else None}
     if saves:
-        simulate(problem, 4, COSTS, node_limit=100_000, **options)
-    result, _ = simulate(problem, 4, COSTS, **options)
+        simulate(problem, [1, 1, 4], COSTS, node_limit=100_000, **options)
+    result, _ = simulate(problem, [1, 1, 4], COSTS, **options)
     assert unpacked
     assert result.solutions == [BLOCK] * 2000
     assert (result.status, result.history[-1].solutions) == ("complete", 2000)
@@ -42,7 +48,7 @@ def test_packed_solutions_are_all_kept(saves, tmp_path, monkeypatch):
 def test_a_callback_still_sees_every_solution(monkeypatch):
     monkeypatch.setattr("parbb.search.run._MOST_RECENT", 200)
     seen = []
-    simulate(game(200_000, 2000), 4, COSTS, on_solution=seen.append)
+    simulate(game(200_000, 2000), [1, 1, 4], COSTS, on_solution=seen.append)
     assert len(seen) == 2000
 
 
@@ -51,7 +57,7 @@ def test_solutions_with_no_form_on_disk_stay_objects(monkeypatch):
     problem = tree(lambda n: [parbb.Found(len), *[parbb.Node(n + 1)] * (n < 49)], "enumerate")
     assert parbb.solve(problem, lease_nodes=4).solutions == [len] * 50
     report = parbb.Report(found=[parbb.Found(len)] * 50)
-    assert packed(problem, report) is report
+    assert Packer(problem).finish(report) == parbb.Report(found=[parbb.Found(len)] * 50)
 
 
 @pytest.mark.xdist_group("ray")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pyarrow as pa
 
 from parbb.search.encoding.values import Reader, UnsavableError, number_to_text, to_text
@@ -66,14 +67,19 @@ def joined(tables: Sequence[pa.Table]) -> pa.Table:
     return pa.concat_tables(tables, promote_options="permissive")
 
 
-def to_bytes(table: pa.Table) -> bytes:
-    """For the way from a worker to the master."""
-    buffer = pa.BufferOutputStream()
-    with pa.ipc.new_stream(buffer, table.schema) as writer:
-        writer.write_table(table)
-    return buffer.getvalue().to_pybytes()
+def to_bytes(table: pa.Table) -> np.ndarray:
+    """For the way from a worker to the master. Ray and pickle pass an array on without a copy."""
+
+    def write(sink: pa.NativeFile) -> int:
+        with pa.ipc.new_stream(sink, table.schema) as writer:
+            writer.write_table(table)
+        return int(sink.tell())
+
+    data = np.empty(write(pa.MockOutputStream()), np.uint8)
+    write(pa.FixedSizeBufferWriter(pa.py_buffer(data)))
+    return data
 
 
-def from_bytes(data: bytes) -> pa.Table:
+def from_bytes(data: np.ndarray) -> pa.Table:
     """The inverse of `to_bytes`, without copying."""
     return pa.ipc.open_stream(pa.py_buffer(data)).read_all()

@@ -25,6 +25,8 @@ class Joined:
     """A worker has prepared the problem and can take a lease."""
 
     worker: WorkerId
+    cores: int = 1
+    """The threads among which it shares each lease."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +38,8 @@ class Reported:
     report: Report[Any, Any]
     seconds: float
     """Time spent in `explore`."""
+    core_seconds: float | None = None
+    """The same without setup, added up over the threads, if several shared the lease."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,7 +47,8 @@ class Lost:
     """A worker is gone, along with any lease that it held. Its id is never used again."""
 
     worker: WorkerId
-    cause: str
+    cause: str | None
+    """None if it was ended on purpose."""
     crashed: bool
     """The process itself died, so the lease may be to blame. False if its host vanished."""
 

@@ -8,6 +8,7 @@ from typing import Any
 from parbb.halting import Halt
 from parbb.search.interrupts import Interrupts
 from parbb.search.problem import Problem
+from parbb.search.slips import checked_report
 from parbb.search.workers.base import Event, Failed, Joined, Lease, Reported, WorkerId
 
 _INLINE_SECONDS = 0.005
@@ -111,7 +112,7 @@ class Threads:
         nodes = [type(node)(node.state, node.bound, node.weight) for node in lease.nodes]
         started = perf_counter()
         try:
-            report = self._problem.explore(nodes, lease.budget)
+            report = checked_report(self._problem.explore(nodes, lease.budget))
         except BaseException as error:
             return Failed(worker, error)
         return Reported(worker, lease.id, report, perf_counter() - started)

@@ -15,6 +15,9 @@ from typing import IO, Any, cast
 
 _LONGEST_EXIT_SECONDS = 30.0
 
+TOKEN_BY_DEFAULT = {"RAY_AUTH_MODE": "token"}
+"""Before 2.61, Ray asks for no token unless it is told to."""
+
 _RAY_SETTINGS = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "off",
@@ -39,7 +42,7 @@ class Pipes:
     def send(self, message: Any) -> None:
         """A dead listener is no error here: `receive` reports it."""
         with suppress(OSError, ValueError):
-            self._outgoing.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+            pickle.dump(message, self._outgoing, pickle.HIGHEST_PROTOCOL)
             self._outgoing.flush()
 
     def receive(self) -> Any:
@@ -62,6 +65,11 @@ class Child(Pipes):
             env={**environment, **_RAY_SETTINGS, **_path_to_parbb(environment)},
             start_new_session=True,
         )
+        if sys.platform == "linux":
+            import fcntl
+
+            with suppress(OSError):  # A host's solutions come by the megabyte.
+                fcntl.fcntl(cast(IO[bytes], self._process.stdout), fcntl.F_SETPIPE_SZ, 2**20)
         super().__init__(
             cast(IO[bytes], self._process.stdout), cast(IO[bytes], self._process.stdin)
         )

@@ -5,9 +5,9 @@ import time
 from parbb.errors import InputError, ParbbError
 from parbb.search.workers.ray import runtime
 from parbb.search.workers.ray.address import Address
+from parbb.search.workers.ray.hiring import Cpus
 from parbb.search.workers.ray.host import Host, private_host
 from parbb.search.workers.ray.messages import HostPlan
-from parbb.version import VERSION
 
 # After 60 s without its head, Ray ends this process without a word of why.
 _HEAD_SILENCE_SECONDS = 40.0
@@ -29,8 +29,8 @@ class Cluster:
             self._join(Address.parse(_find_running() if address == "auto" else address))
         self._last_answer = time.monotonic()
 
-    def count_cpus(self) -> int | None:
-        """The CPUs of all living hosts. None while the head is silent, if not for too long."""
+    def count_cpus(self) -> dict[str, Cpus] | None:
+        """The CPUs of each living host. None while the head is silent, if not for too long."""
         cpus = runtime.count_cpus()
         if cpus is not None:
             self._last_answer = time.monotonic()
@@ -73,12 +73,12 @@ def log_in(head: Address) -> list[runtime.Member]:
 
 
 def require_same_version(host: str, version: str | None) -> None:
-    """Nodes and reports travel as pickles, whose meaning may change with the version."""
-    if version != VERSION:
+    """Nodes and reports travel as pickles, whose meaning may change with the code."""
+    if version != runtime.BUILD:
         has = f"parbb {version}" if version else "no parbb"
         raise InputError(
-            f"The Ray host {host} has {has}, and this machine has parbb {VERSION}. "
-            "Install the same version on every machine."
+            f"The Ray host {host} has {has}, and this machine has parbb {runtime.BUILD}. "
+            "Install the same code on every machine, then start its host again."
         )
 
 

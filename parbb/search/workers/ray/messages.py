@@ -24,6 +24,9 @@ class RelayPlan(NamedTuple):
 
     address: str
     workers: int | None
+    """CPUs in all."""
+    shares: bool
+    """Whether an actor may take several CPUs, and share its leases among threads."""
     runtime_env: dict[str, Any] | None
 
 
@@ -41,12 +44,19 @@ class Abandon(NamedTuple):
     worker: WorkerId
 
 
+class Narrow(NamedTuple):
+    """Replace the actors that have more threads than this."""
+
+    threads: int
+
+
 class Answered(NamedTuple):
     """A worker's `Reply`, which only the master can unpack."""
 
     worker: WorkerId
     lease: LeaseId
     packed: bytes
+    arrow: Any = None
 
 
 class Notice(NamedTuple):

@@ -9,13 +9,16 @@ from typing import Any, NamedTuple
 
 from parbb.errors import ParbbError
 from parbb.search.problem import Report
-from parbb.search.solutions import packed
+from parbb.search.solutions import PackedReport
 from parbb.search.workers.ray.shipping import Codec, unpack
+from parbb.search.workers.team import Effort, Team
 
 
 class Reply(NamedTuple):
     outcome: Report[Any, Any] | BaseException
     seconds: float = 0.0
+    effort: Effort | None = None
+    """Of the threads, if there are several."""
     stdout: str = ""
     stderr: str = ""
 
@@ -27,11 +30,12 @@ class Remote:
         self._scratch = Path(scratch)
         self._codec = Codec([])
 
-    def load(self, shipment: bytes) -> bytes:
+    def load(self, shipment: bytes, threads: int) -> bytes:
         """Empty, unless it fails."""
         try:
-            self._problem, self._codec = unpack(shipment, self._scratch)
-            self._problem.prepare()
+            problem, self._codec = unpack(shipment, self._scratch)
+            problem.prepare()
+            self._team = Team(problem, threads)
         except ModuleNotFoundError as error:
             advice = f"A Ray worker cannot load the problem: {error}. Install it on every host."
             return self._codec.dumps(Reply(ParbbError(advice)))
@@ -39,20 +43,22 @@ class Remote:
             return self._codec.dumps(Reply(self._sendable(error)))
         return b""
 
-    def explore(self, message: bytes) -> bytes:
-        stdout, stderr = io.StringIO(), io.StringIO()
+    def explore(self, message: bytes) -> tuple[bytes, Any]:
+        """The `Reply`, and beside it any `PackedReport.arrow`, which pickling would copy."""
+        stdout, stderr, arrow = io.StringIO(), io.StringIO(), None
         try:
             lease = self._codec.loads(message)
             started = time.perf_counter()
             with redirect_stdout(stdout), redirect_stderr(stderr):
-                report = self._problem.explore(lease.nodes, lease.budget)
-            if lease.packs:
-                report = packed(self._problem, report)
+                report, effort = self._team.explore(lease)
+            if isinstance(report, PackedReport):
+                arrow, report.arrow = report.arrow, None
             seconds = time.perf_counter() - started
-            return self._codec.dumps(Reply(report, seconds, stdout.getvalue(), stderr.getvalue()))
+            reply = Reply(report, seconds, effort, stdout.getvalue(), stderr.getvalue())
+            return self._codec.dumps(reply), arrow
         except BaseException as error:
-            failure = Reply(self._sendable(error), 0.0, stdout.getvalue(), stderr.getvalue())
-            return self._codec.dumps(failure)
+            reply = Reply(self._sendable(error), 0.0, None, stdout.getvalue(), stderr.getvalue())
+            return self._codec.dumps(reply), None
 
     def _sendable(self, error: BaseException) -> BaseException:
         """A traceback does not pickle, and neither does many a home-made exception."""

@@ -2,14 +2,13 @@
 
 Left alone, Ray listens on every interface and asks cloud metadata services where it runs. Some
 of that has no switch, so private names are used here and nowhere else, and Ray's version is
-pinned. The switches that do exist are set by `child`, before this module loads.
+bounded. The switches that do exist are set by `child`, before this module loads.
 """
 
 # Ray's private names have no type stubs, or wrong ones.
 # mypy: disable-error-code="attr-defined, call-overload, arg-type"
 
 import logging
-import os
 import sys
 from collections.abc import Callable
 from contextlib import chdir
@@ -22,18 +21,23 @@ from ray._private import node, parameter, services, utils, worker
 from ray.core.generated.gcs_pb2 import GcsNodeInfo
 from ray.exceptions import (
     ActorDiedError,
+    ActorUnschedulableError,
     AuthenticationError,
     OutOfMemoryError,
     RayError,
     RayTaskError,
     RuntimeEnvSetupError,
 )
+from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 from parbb.errors import InputError, ParbbError
 from parbb.search.options import usable_cpus
 from parbb.search.workers.ray.address import Address
+from parbb.search.workers.ray.hiring import Cpus
 from parbb.search.workers.ray.messages import HostPlan
-from parbb.version import VERSION
+from parbb.version import build
+
+BUILD = build()
 
 _ANSWER_SECONDS = 10
 _VERSION_LABEL = "parbb-version"
@@ -63,7 +67,7 @@ Answer = Callable[[Any], None]
 
 
 class Actor:
-    """A process on one CPU somewhere in the cluster. No method waits."""
+    """A process somewhere in the cluster. No method waits."""
 
     def __init__(self, handle: Any) -> None:
         self._handle = handle
@@ -81,37 +85,51 @@ class Employer:
     def __init__(self, shipment: bytes, runtime_env: dict[str, Any] | None) -> None:
         # Ray retries nothing: only the master knows which leases are still wanted.
         self._actor_class = ray.remote(
-            num_cpus=1, max_restarts=0, enable_task_events=False, runtime_env=runtime_env
+            max_restarts=0, enable_task_events=False, runtime_env=runtime_env
         )(_define_actor())
         self._shipment = ray.put(shipment)  # Each host fetches it once.
 
-    def hire(self, answer: Answer) -> Actor:
-        """Its first reply has the host's IP, its parbb version, and `Remote.load`'s result."""
-        handle: Any = self._actor_class.remote()
-        _when_done(handle.start.remote(VERSION, self._shipment), answer)
+    def hire(self, host: str, threads: int, answer: Answer) -> Actor:
+        """Its first reply has the host's IP, its parbb version, and `Remote.load`'s result.
+
+        It fails at once if the CPUs are taken, since an actor that waits makes a cluster grow.
+        """
+        place = NodeAffinitySchedulingStrategy(host, soft=False, _fail_on_unavailable=True)
+        handle: Any = self._actor_class.options(
+            num_cpus=threads, scheduling_strategy=place
+        ).remote()
+        _when_done(handle.start.remote(BUILD, self._shipment, threads), answer)
         return Actor(handle)
+
+    def ask_for_cpu(self, answer: Answer) -> Actor:
+        """An actor that only waits for a CPU, and replies when it has one."""
+        actor = Actor(self._actor_class.options(num_cpus=1).remote())
+        actor.call(b"", answer)
+        return actor
 
 
 def _define_actor() -> type:
     """A local class travels by value, so it runs even where parbb is missing or different."""
 
     class ParbbWorker:
-        def start(self, wanted: str, shipment: bytes) -> tuple[str, str | None, bytes]:
-            context = ray.get_runtime_context()
+        def start(
+            self, wanted: str, shipment: bytes, threads: int
+        ) -> tuple[str, str | None, bytes]:
             host = ray.util.get_node_ip_address()
             try:
-                from parbb import __version__ as installed
+                from parbb import version
             except ImportError:
                 return host, None, b""
+            installed = version.build() if hasattr(version, "build") else version.VERSION
             if installed != wanted:
                 return host, installed, b""
             from parbb.search.workers.ray.remote import Remote
 
-            self.remote = Remote(os.path.join(context.get_temp_dir(), context.get_session_name()))
-            return host, installed, self.remote.load(shipment)
+            self.remote = Remote(worker.global_worker.node.get_session_dir_path())
+            return host, installed, self.remote.load(shipment, threads)
 
-        def call(self, message: bytes) -> bytes:
-            return self.remote.explore(message) if message else b""
+        def call(self, message: bytes) -> tuple[bytes, Any] | None:
+            return self.remote.explore(message) if message else None
 
     return ParbbWorker
 
@@ -130,6 +148,8 @@ def _explain(error: BaseException) -> Interrupted:
     text = str(error)
     if isinstance(error, RayTaskError | RuntimeEnvSetupError):  # such as a broken install
         return Interrupted(text.strip().splitlines()[-1], crashed=True)
+    if isinstance(error, ActorUnschedulableError):
+        return Interrupted("its CPUs were taken", crashed=False)
     if isinstance(error, OutOfMemoryError) or "running low on memory" in text:
         return Interrupted("its host ran out of memory", crashed=True)
     if isinstance(error, ActorDiedError) and "Worker exit type" in text:
@@ -142,13 +162,21 @@ def _living(head: Any) -> list[Any]:
     return list(head.get_all_node_info(timeout=_ANSWER_SECONDS, state_filter=alive).values())
 
 
-def count_cpus() -> int | None:
-    """The CPUs of all living hosts, or None if the head does not answer."""
+def count_cpus() -> dict[str, Cpus] | None:
+    """The CPUs of each living host by its id, or None if the head does not answer."""
+    head = worker.global_worker.gcs_client
     try:
-        hosts = _living(worker.global_worker.gcs_client)
+        hosts = _living(head)
+        usage = head.get_all_resource_usage(timeout=_ANSWER_SECONDS).resource_usage_data.batch
     except (RayError, ConnectionError):
         return None
-    return sum(int(host.resources_total.get("CPU", 0)) for host in hosts)
+    free = {host.node_id: host.resources_available.get("CPU", 0) for host in usage}
+    return {
+        host.node_id.hex(): Cpus(
+            int(host.resources_total.get("CPU", 0)), int(free.get(host.node_id, 0))
+        )
+        for host in hosts
+    }
 
 
 def running_cluster() -> str | None:
@@ -173,7 +201,8 @@ def require_token() -> None:
     if not found:
         raise InputError(
             f"Found no cluster token in {_TOKEN_SOURCES}. Make one with "
-            "`ray get-auth-token --generate` and give every machine the same."
+            "`ray get-auth-token --generate` and give every machine the same. "
+            "To join a cluster that has none, set RAY_AUTH_MODE=disabled."
         )
 
 
@@ -233,7 +262,7 @@ def start_node(plan: HostPlan, folder: str) -> tuple[Address, Callable[[], list[
         num_cpus=cpus,
         num_gpus=0,
         resources={"TPU": 0},  # Looking for TPUs asks Google's metadata service.
-        labels={_VERSION_LABEL: VERSION},
+        labels={_VERSION_LABEL: BUILD},
         temp_dir=folder,
         include_dashboard=False,
         include_log_monitor=False,

@@ -81,6 +81,37 @@ def test_auto_uses_every_cpu_and_ships_the_problem_once_to_each(
     assert (dict(os.environ), signal.getsignal(signal.SIGTERM)) == (environment, handler)
 
 
+def test_one_actor_shares_a_host_until_its_threads_wait_for_each_other(
+    ray_address, monkeypatch, capsys, caplog
+):
+    def visit(number):
+        time.sleep(0.04)  # To the actor, this looks like waiting for the GIL.
+        print(f"{os.getpid()}:{threading.get_ident()} ", end="")
+
+    monkeypatch.setattr("parbb.search.workers.team._TRIAL_SECONDS", 0.5)
+    problem = tree(visit)
+    problem.releases_gil = True
+    assert_whole(parbb.solve(problem, ray=ray_address, workers=2))
+    processes = [place.split(":")[0] for place in dict.fromkeys(capsys.readouterr().out.split())]
+    assert processes[0] == processes[1] and processes[0] not in processes[2:] and processes[2:]
+    assert not caplog.text
+
+
+def test_a_stop_ends_a_worker_inside_a_long_node(ray_address, tmp_path):
+    def visit(number):
+        (tmp_path / str(os.getpid())).touch()
+        time.sleep(600)
+
+    def stop_once_stuck(progress):
+        if list(tmp_path.iterdir()):
+            raise StopIteration
+
+    result = parbb.solve(tree(visit), ray=ray_address, workers=1, progress=stop_once_stuck)
+    (stuck,) = tmp_path.iterdir()
+    assert result.status == "interrupted"
+    wait_until(lambda: not psutil.pid_exists(int(stuck.name)), "the worker is gone", seconds=30)
+
+
 @pytest.mark.parametrize(
     ("fault", "warning"), [(signal.SIGKILL, "crashed or was killed"), (signal.SIGSTOP, "silent")]
 )

@@ -12,11 +12,12 @@ import parbb
 from examples.knapsack import Knapsack
 from parbb.cli.main import main
 from parbb.search.workers.ray.address import Address
+from parbb.version import build
 from tests.search.workers.ray.network import PARBB
 
 pytestmark = pytest.mark.xdist_group("ray")
 
-MISMATCH = f"127.0.0.1 has parbb {parbb.__version__}, and this machine has parbb 99.0"
+MISMATCH = f"127.0.0.1 has parbb {build()}, and this machine has parbb {parbb.__version__}-"
 
 
 def solve(address):
@@ -42,6 +43,16 @@ def test_a_bad_address_is_refused(text):
 @pytest.mark.parametrize("text", ["head.example:6379", "127.0.0.1:1", "[::1]:6379"])
 def test_an_address_reads_back(text):
     assert str(Address.parse(text)) == text
+
+
+def test_without_ray_threads_work_and_the_rest_says_why(monkeypatch, capsys):
+    monkeypatch.delitem(sys.modules, "ray", raising=False)
+    monkeypatch.setattr("parbb.search.workers.ray.availability.find_spec", lambda name: None)
+    assert solve(None).objective == 1
+    with pytest.raises(parbb.InputError, match=r"Ray is not installed.*no wheel.*pip install"):
+        solve("local")
+    assert main(["host", "--listen", "127.0.0.1:0"]) == 2
+    assert "Ray is not installed" in capsys.readouterr().err
 
 
 def test_a_closed_port(own_port):
@@ -86,9 +97,10 @@ def test_a_token_file_that_is_missing_or_empty(ray_address, monkeypatch, tmp_pat
 
 @pytest.fixture
 def other_parbb(tmp_path):
-    """A folder whose parbb is version 99.0, and runs in place of ours from there."""
+    """A folder whose parbb has our version and other code, and runs in place of ours from there."""
     copy = shutil.copytree(Path(parbb.__file__).parent, tmp_path / "parbb")
-    (copy / "version.py").write_text('VERSION = "99.0"')
+    with (copy / "search/master.py").open("a") as source:
+        source.write("_SHRINKAGE = 4\n")
     return tmp_path
 
 
