@@ -51,8 +51,15 @@ cluster_synced_files: []
 setup_commands:
   - sudo apt-get update && sudo apt-get install --yes python3-venv tmux
   - python3 -m venv ~/venv
-  - ~/venv/bin/pip install ~/wheels/parbb-*.whl "ray[default]" boto3
+  # Earlier wheels stay in that folder, and pip would keep an installed one of the same version.
+  - >-
+    wheel=$(ls -t ~/wheels/parbb-*.whl | head -n 1) &&
+    ~/venv/bin/pip install "$wheel" "ray[default]" boto3 &&
+    ~/venv/bin/pip install --force-reinstall --no-deps "$wheel"
   - sudo ln -sf ~/venv/bin/parbb ~/venv/bin/ray /usr/local/bin/
+
+# Ray's default is a bare `pip install boto3`, which Ubuntu refuses.
+head_setup_commands: []
 
 head_start_ray_commands:
   - ray stop

@@ -16,13 +16,13 @@
 #SBATCH --exclusive
 #SBATCH --mem=0
 #SBATCH --time=04:00:00
-#SBATCH --signal=B:USR1@300
 #SBATCH --requeue
 #SBATCH --open-mode=append
 #SBATCH --no-kill
 set -euo pipefail
 
 STOPPED_EARLY=3
+NEVER_BEGAN=138 # as when USR1 ends a command that is not searching yet
 
 if (($# == 0)); then
     echo "Usage: sbatch slurm.sbatch COMMAND" >&2
@@ -41,14 +41,29 @@ trap 'out_of_time=true; [[ -z $master ]] || kill -USR1 "$master" || true' USR1
 # On pre-emption or scancel, Slurm signals the master as well. Wait while it saves.
 trap : TERM
 
+# The last quarter of the job, up to five minutes, is for saving. Slurm's own --signal takes a
+# fixed time, so it would stop a short job as soon as it starts.
+children=()
+trap 'kill "${children[@]}" 2>/dev/null || true' EXIT
+time_left=$(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%L)
+if [[ $time_left =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]]; then
+    hours=$((10#0${BASH_REMATCH[2]} * 24 + 10#0${BASH_REMATCH[4]}))
+    seconds=$((hours * 3600 + 10#${BASH_REMATCH[5]} * 60 + 10#${BASH_REMATCH[6]}))
+    (
+        trap 'kill $!' TERM
+        sleep $((seconds - (seconds < 1200 ? seconds / 4 : 300))) &
+        wait $! && kill -USR1 $$
+    ) &
+    children+=($!)
+fi
+
 RAY_AUTH_TOKEN=$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n')
 export RAY_AUTH_MODE=token RAY_AUTH_TOKEN
 
 # The head leaves one core to the master.
 read -r first_ip _ < <(hostname -I)
 exec {head}< <(exec parbb host --listen "${HEAD_IP:-$first_ip}:0" --cpus $((SLURM_CPUS_ON_NODE - 1)))
-hosts=($!)
-trap 'kill "${hosts[@]}" 2>/dev/null || true' EXIT
+children+=($!)
 read -r -u "$head" RAY_ADDRESS
 export RAY_ADDRESS
 
@@ -57,11 +72,11 @@ for node in $(scontrol show hostnames "$SLURM_JOB_NODELIST"); do
     if [[ $node != "$SLURMD_NODENAME" ]]; then
         srun --nodes=1 --ntasks=1 --nodelist="$node" --whole --cpu-bind=none --export=ALL \
             parbb host --join "$RAY_ADDRESS" &
-        hosts+=($!)
+        children+=($!)
     fi
 done
 
-status=$STOPPED_EARLY
+status=$NEVER_BEGAN
 if ! $out_of_time; then
     "$@" &
     master=$!
@@ -70,9 +85,10 @@ if ! $out_of_time; then
     wait "$master" && status=0 || status=$?
 fi
 
-# A code above 3 means that the signal came before the search had begun.
-if $out_of_time && ((status >= STOPPED_EARLY)); then
+if $out_of_time && ((status == STOPPED_EARLY)); then
     echo "Out of time. The job goes back into the queue." >&2
     scontrol requeue "$SLURM_JOB_ID"
+elif $out_of_time && ((status == NEVER_BEGAN)); then
+    echo "Out of time before or after the search. Submit it again with a longer --time." >&2
 fi
 exit "$status"

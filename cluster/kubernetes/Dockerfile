@@ -14,9 +14,9 @@ RUN apt-get update \
 COPY pyproject.toml README.md /src/
 COPY parbb /src/parbb
 # KubeRay submits a job through Ray's dashboard, which is in the "default" extra.
-# parbb pins Ray's version.
+# rayjob.yaml names the same version of Ray.
 # hadolint ignore=DL3013
-RUN pip install --no-cache-dir /src "ray[default]" \
+RUN pip install --no-cache-dir /src "ray[default]==2.61.*" \
     && useradd --create-home --uid 1000 parbb
 
 USER 1000

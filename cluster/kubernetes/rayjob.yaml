@@ -3,6 +3,7 @@
 #
 #   kubectl apply --filename cluster/kubernetes/rayjob.yaml
 #
+# Size:        The cluster grows until the search has --workers CPUs, up to 64 pods of 8.
 # Token:       KubeRay makes it, keeps it in a Secret, and gives it to every Ray container.
 # Checkpoints: /data/run on the volume "parbb-data", which only the head mounts and which outlives
 #              the job. Each retry gets a new cluster and goes on from there.
@@ -22,11 +23,13 @@ metadata:
   name: parbb
 spec:
   entrypoint: >-
-    parbb nash /data/game.nfg --ray auto --checkpoint /data/run --output /data/equilibria.json
+    parbb nash /data/game.nfg --ray auto --workers 32
+    --checkpoint /data/run --output /data/equilibria.json
   backoffLimit: 20
   shutdownAfterJobFinishes: true
   rayClusterSpec:
     rayVersion: "2.61.0"
+    enableInTreeAutoscaling: true
     authOptions:
       mode: token
     headGroupSpec:
