@@ -25,6 +25,8 @@ _FRESH, _SAMPLED = b"", b"\xff"
 """The root, before and after Lemke's method has given a first solution."""
 _MOST_FOR_LEMKE = 30
 """Up to this order, a monotone problem is done before SciPy could load."""
+_MOST_TO_PREPARE = 200
+"""Beyond this order, the test and the table take too long to be kept off the clock."""
 
 
 class BaseLcpProblem(Family[Any, Leaf, LcpSolutions]):
@@ -97,7 +99,7 @@ class LcpProblem(BaseLcpProblem):
         return given
 
     def prepare(self) -> None:
-        may_branch = self.releases_gil and not self._hurried and len(self.lcp.q) <= MAX_ORDER
+        may_branch = self.releases_gil and not self._hurried and len(self.lcp.q) <= _MOST_TO_PREPARE
         if may_branch and not self._symmetric.looks_semidefinite:
             self._tree.prepare()
 

@@ -1,5 +1,6 @@
 """Whether M + M' is positive semidefinite. Yes is always proved, and no is always safe."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
@@ -9,7 +10,6 @@ from flint import fmpz_mat
 
 from parbb import halting
 from parbb.lcp.definition import Lcp
-from parbb.numbers import over_one_denominator
 from parbb.polyhedra.bounds.definiteness import dominance_margins, proves_definite
 from parbb.polyhedra.bounds.scaling import congruent
 from parbb.polyhedra.exact.sparse import Row, echelon, is_semidefinite
@@ -43,13 +43,16 @@ class SymmetricPart:
 
     def __init__(self, lcp: Lcp) -> None:
         self.rows: dict[int, Row] = {i: {} for i in lcp.moving}
-        places = [(i, j) for i in self.rows for j in lcp.rows[i] if j in self.rows]
-        whole, _ = over_one_denominator([lcp.rows[i][j] for i, j in places])
-        for (i, j), entry in zip(places, whole, strict=True):
-            if total := self.rows[i].get(j, 0) + entry * (1 + (i == j)):
-                self.rows[i][j] = self.rows[j][i] = total
-            else:
-                del self.rows[i][j], self.rows[j][i]
+        unit = math.lcm(*{a.denominator for row in lcp.rows for a in row.values()})
+        for i, own in self.rows.items():
+            halting.check()
+            for j, a in lcp.rows[i].items():
+                if j in self.rows:
+                    entry = a.numerator * (unit // a.denominator)
+                    if total := own.get(j, 0) + entry * (1 + (i == j)):
+                        own[j] = self.rows[j][i] = total
+                    else:
+                        del own[j], self.rows[j][i]
 
     @cached_property
     def looks_semidefinite(self) -> bool:
