@@ -16,14 +16,14 @@ from benchmarks.ncp_problems import HELD_OUT, TAJIMA, Case
 from benchmarks.report import print_machine, print_table
 from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.functions import Function
-from parbb.nonlinear.newton import System
+from parbb.nonlinear.newton import NcpSystem
 
 TOLERANCE = 1e-8
 SCIPY_METHODS = ("hybr", "lm")
 
 
 def scipy_root(case: Case, x0: np.ndarray, method: str) -> np.ndarray:
-    system = System(Function(case.fun, case.jac, x0), Bounds.checked(0, None, case.size))
+    system = NcpSystem(Function(case.fun, case.jac, x0), Bounds.checked(0, None, case.size))
     with np.errstate(all="ignore"):
         return root(
             lambda x: system.at(x).equations,

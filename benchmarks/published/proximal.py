@@ -17,7 +17,7 @@ from benchmarks.ncp_problems import TAJIMA, Case
 from benchmarks.report import print_table
 from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.functions import Function
-from parbb.nonlinear.newton import Newton, Point, System
+from parbb.nonlinear.newton import NcpSystem, Newton, Point
 from parbb.nonlinear.proximal import RULES, proximal_iterates
 
 METHODS = ("pp", "pp2", "pp3", "newton")
@@ -56,7 +56,7 @@ def _is_stationary(point: Point) -> bool:
 
 def _newton_systems(case: Case, x0: np.ndarray, method: str, rule: str) -> int | None:
     """How many one run solves, or None if it fails."""
-    system = System(Function(case.fun, case.jac, x0), Bounds.checked(0, None, case.size))
+    system = NcpSystem(Function(case.fun, case.jac, x0), Bounds.checked(0, None, case.size))
     if method == "newton":
         points = Newton().iterates(system.at(x0), _is_stationary)
     else:

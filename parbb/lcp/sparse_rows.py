@@ -5,7 +5,7 @@ from typing import Any
 
 from parbb.arrays.exact import exact_entries, items
 from parbb.errors import InputError
-from parbb.numbers import Exact, NumberError, exact_number, quoted
+from parbb.numbers import Exact, NumberError, exact_number, quoted, short_text
 
 MAX_SPARSE_ORDER = 500_000
 _KEYS = ("rows", "columns", "values")
@@ -63,7 +63,7 @@ class SparseRows(Sequence[tuple[Exact, ...]]):
             for k, position in enumerate(positions):
                 if not (isinstance(position, int) and 0 <= position < order):
                     raise InputError(
-                        f"M.{key}[{k}] is {position}, and q has {order} entries. "
+                        f"M.{key}[{k}] is {short_text(position)}, and q has {order} entries. "
                         f"Positions are whole numbers from 0 to {order - 1}."
                     )
         return cls.of_entries(order, zip(*lists, strict=True))

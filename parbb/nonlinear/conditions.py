@@ -12,7 +12,7 @@ from parbb.nonlinear.augmented import Estimate, Site
 from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.functions import Function
 from parbb.nonlinear.matrices import Matrix, Vector, dense
-from parbb.nonlinear.newton import System
+from parbb.nonlinear.newton import NcpSystem
 from parbb.nonlinear.staged import stages
 
 
@@ -32,7 +32,7 @@ def complementarity_iterates(start: Estimate) -> Iterator[Estimate]:
 
     both = np.concatenate([start.x, start.multipliers])
     box = Bounds.checked(np.repeat([-np.inf, 0.0], [size, count]), None, size + count)
-    first = System(Function(conditions, jacobian, both), box).at(both)
+    first = NcpSystem(Function(conditions, jacobian, both), box).at(both)
     for _, points in stages(first, "R1", lambda point: False):
         for point in points:
             yield Estimate(Site(problem, point.x[:size]), np.maximum(0.0, point.x[size:]))

@@ -13,21 +13,21 @@ from typing import NamedTuple
 import numpy as np
 
 from parbb.nonlinear.matrices import Vector, add_diagonal, scale_rows, solve_or_fit
-from parbb.nonlinear.newton import Point, System
+from parbb.nonlinear.newton import NcpSystem, Point
 
 _TO_BOUNDARY = 0.995
 _TRIALS = 30
 _CENTRING = 0.2
 
 
-class _Iterate(NamedTuple):
+class _InteriorPoint(NamedTuple):
     point: Point
     multipliers: Vector
 
 
 def interior_iterates(start: Point) -> Iterator[Point]:
     """One point for each Newton system, until no step lowers the potential."""
-    path = _Path(start.system)
+    path = _PotentialReduction(start.system)
     if not path.has_bounds:
         return
     iterate = path.first(start.x)
@@ -36,8 +36,8 @@ def interior_iterates(start: Point) -> Iterator[Point]:
         yield iterate.point
 
 
-class _Path:
-    def __init__(self, system: System) -> None:
+class _PotentialReduction:
+    def __init__(self, system: NcpSystem) -> None:
         self._system, box = system, system.box
         self._moves = box.lower < box.upper
         lower = np.flatnonzero(np.isfinite(box.lower) & self._moves)
@@ -48,11 +48,11 @@ class _Path:
         self._bounds = np.concatenate([box.lower[lower], box.upper[upper]])
         self.has_bounds = len(self._columns) > 0
 
-    def first(self, x: Vector) -> _Iterate:
+    def first(self, x: Vector) -> _InteriorPoint:
         point = self._system.at(self._system.box.inside(x))
-        return _Iterate(point, np.maximum(np.abs(point.fun[self._columns]), 1.0))
+        return _InteriorPoint(point, np.maximum(np.abs(point.fun[self._columns]), 1.0))
 
-    def following(self, iterate: _Iterate) -> _Iterate | None:
+    def following(self, iterate: _InteriorPoint) -> _InteriorPoint | None:
         point, z = iterate
         s = self._distances(point)
         mu = _CENTRING * (s @ z) / len(z)
@@ -67,12 +67,12 @@ class _Path:
         longest = 1 / max(1.0, -min((ds / s).min(), (dz / z).min()) / _TO_BOUNDARY)
         potential = self._potential(iterate)
         for length in longest * 0.5 ** np.arange(_TRIALS if np.isfinite(step).all() else 0):
-            trial = _Iterate(self._system.at(point.x + length * step), z + length * dz)
+            trial = _InteriorPoint(self._system.at(point.x + length * step), z + length * dz)
             if self._potential(trial) < potential:
                 return trial
         return None
 
-    def _potential(self, iterate: _Iterate) -> float:
+    def _potential(self, iterate: _InteriorPoint) -> float:
         """It falls without end only towards a solution, and keeps the products s z alike."""
         point, z = iterate
         products = self._distances(point) * z

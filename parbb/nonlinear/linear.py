@@ -68,16 +68,12 @@ def search_tree(
             size,
         )
 
-    from parbb.lcp.solve import lcp_solutions  # slow to load, and most solves never need it
+    from parbb.lcp.definition import as_lcp  # slow to load, and most solves never need them
+    from parbb.lcp.solve import lcp_solutions
 
-    found = lcp_solutions(
-        linear[0],
-        linear[1],
-        lower=-np.inf if lower is None else lower,
-        upper=upper,
-        solution_limit=1,
-        time_limit=monitor.deadline.seconds_left(),
-    )
+    lcp = as_lcp(*linear, -np.inf if lower is None else lower, upper)
+    monitor.deadline.check()
+    found = lcp_solutions(lcp, solution_limit=1, time_limit=monitor.deadline.seconds_left())
     if found.pieces:
         return _adopt(monitor, np.array(list(map(nearest_float, found.pieces[0].point))))
     if not found.complete:

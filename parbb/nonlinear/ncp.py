@@ -15,7 +15,7 @@ from parbb.nonlinear.interior import interior_iterates
 from parbb.nonlinear.linear import AffineMap, search_tree
 from parbb.nonlinear.matrices import Vector
 from parbb.nonlinear.monitor import Callback, Monitor, deadline_after, require_choice
-from parbb.nonlinear.newton import Newton, Point, System, Test
+from parbb.nonlinear.newton import NcpSystem, Newton, Point, Test
 from parbb.nonlinear.proximal import RULES, VARIANTS, proximal_iterates
 from parbb.nonlinear.result import NcpResult, explain
 from parbb.nonlinear.staged import stages
@@ -105,7 +105,7 @@ def _start(fun: Any, jac: Any, x: Vector, args: Any, box: Bounds) -> Point:
             raise
         x = box.inside(x)
         function = _function(fun, jac, x, args)
-    return System(function, box).at(x)
+    return NcpSystem(function, box).at(x)
 
 
 def _function(fun: Any, jac: Any, x: Vector, args: Any) -> Function:

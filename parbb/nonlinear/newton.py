@@ -13,7 +13,7 @@ from parbb.nonlinear.matrices import Matrix, Vector, add_diagonal, norm, solve
 
 
 @dataclass(frozen=True)
-class System:
+class NcpSystem:
     """The complementarity problem for F(x) + weight * (x - centre)."""
 
     function: Function
@@ -28,7 +28,7 @@ class System:
 class Point:
     """A point of a system, where `fun` is F(x) without the proximal term."""
 
-    def __init__(self, system: System, x: Vector, fun: Vector) -> None:
+    def __init__(self, system: NcpSystem, x: Vector, fun: Vector) -> None:
         self.system, self.x, self.fun = system, x, fun
         self._value = fun + system.weight * (x - system.centre) if system.weight else fun
         self.equations = system.box.equations(x, self._value)
@@ -110,7 +110,7 @@ class Newton:
                 return direction
         return -point.gradient
 
-    def _trial(self, system: System, x: Vector) -> Point:
+    def _trial(self, system: NcpSystem, x: Vector) -> Point:
         trial = system.at(x)
         if self.projects and trial.merit == np.inf:
             # Halving alone never reaches a solution on the edge of the domain.

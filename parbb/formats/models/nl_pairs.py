@@ -13,7 +13,7 @@ USE_SOLVE = "For a linear model with side conditions or an objective, use parbb 
 NO_BOUNDS = (-math.inf, math.inf)
 
 
-class Pairing(NamedTuple):
+class RowPartners(NamedTuple):
     pairs: dict[int, NlRow]
     """By the column of the partner."""
     equations: list[Affine]
@@ -22,7 +22,7 @@ class Pairing(NamedTuple):
     """The other variables, but for those that are fixed."""
 
 
-def pairing_of(file: NlFile, names: Sequence[str]) -> Pairing:
+def pairing_of(file: NlFile, names: Sequence[str]) -> RowPartners:
     if file.integers or any(any(file.suffixes.get(k, {}).values()) for k in ("sos", "sosno")):
         raise InputError(f"the model has integers or SOS sets. {USE_SOLVE}")
     if file.has_objective:
@@ -40,7 +40,7 @@ def pairing_of(file: NlFile, names: Sequence[str]) -> Pairing:
         elif j is not None:
             pairs[j] = row
     unpaired = [j for j in range(len(names)) if j not in pairs and file.lower[j] != file.upper[j]]
-    return Pairing(pairs, equations, unpaired)
+    return RowPartners(pairs, equations, unpaired)
 
 
 def linear_functions(file: NlFile, names: Sequence[str]) -> list[Affine]:

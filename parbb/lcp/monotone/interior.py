@@ -39,7 +39,7 @@ class Proposal(NamedTuple):
     """Those of them whose F is not zero."""
 
 
-class _Iterate(NamedTuple):
+class _PrimalDual(NamedTuple):
     x: np.ndarray
     s: np.ndarray
     z: np.ndarray
@@ -48,17 +48,17 @@ class _Iterate(NamedTuple):
     def mu(self) -> float:
         return float(self.s @ self.z) / max(1, len(self.s))
 
-    def plus(self, length: float, step: "_Iterate") -> "_Iterate":
-        return _Iterate(*(a + length * b for a, b in zip(self, step, strict=True)))
+    def plus(self, length: float, step: "_PrimalDual") -> "_PrimalDual":
+        return _PrimalDual(*(a + length * b for a, b in zip(self, step, strict=True)))
 
-    def room_along(self, step: "_Iterate") -> float:
+    def room_along(self, step: "_PrimalDual") -> float:
         return 1 / max(1.0, -(step.s / self.s).min(initial=0), -(step.z / self.z).min(initial=0))
 
 
 def proposals(lcp: Lcp, *, at_least_one: bool) -> Iterator[Proposal]:
     """The most promising first. Any may be wrong."""
     with np.errstate(all="ignore"):
-        path = _Path(lcp)
+        path = _CentralPath(lcp)
         has_arrived = any(map(path.arrives_from, _STARTS))
     ends: set[int] = set()
     for fall in _FALLS if has_arrived or at_least_one else ():
@@ -70,7 +70,7 @@ def proposals(lcp: Lcp, *, at_least_one: bool) -> Iterator[Proposal]:
             yield proposal
 
 
-class _Path:
+class _CentralPath:
     def __init__(self, lcp: Lcp) -> None:
         self._variables = moving = lcp.moving
         matrix, q = _rounded(lcp)
@@ -95,7 +95,7 @@ class _Path:
     def arrives_from(self, start: float) -> bool:
         # A bound that is far away starts with as small a multiplier.
         s = np.maximum(start, -self._signs * self._bounds)
-        self._iterates = [_Iterate(np.zeros(len(self._q)), s, start**2 / s)]
+        self._iterates = [_PrimalDual(np.zeros(len(self._q)), s, start**2 / s)]
         self._mus, self._has_ended = [start**2], False
         return self._mus[self.follow(_ARRIVED)] <= _ARRIVED
 
@@ -128,17 +128,17 @@ class _Path:
             {variables[k] for k in reached if rates[k] > 0.75},
         )
 
-    def _following(self, iterate: _Iterate) -> _Iterate:
+    def _following(self, iterate: _PrimalDual) -> _PrimalDual:
         x, s, z = iterate
         signs, columns, mu = self._signs, self._columns, iterate.mu
         diagonal = np.bincount(columns, z / s, len(x)) + _REGULARISER
         solve = solver_of(self._matrix + sparse.diags_array(diagonal))
         value, gaps = self._matrix @ x + self._q, signs * (x[columns] - self._bounds) - s
 
-        def step(products: Any) -> _Iterate:
+        def step(products: Any) -> _PrimalDual:
             dx = solve(np.bincount(columns, signs * (products - z * gaps) / s, len(x)) - value)
             ds = signs * dx[columns] + gaps
-            return _Iterate(dx, ds, (products - z * ds) / s - z)
+            return _PrimalDual(dx, ds, (products - z * ds) / s - z)
 
         boldest = step(0.0)
         reach = iterate.plus(iterate.room_along(boldest), boldest).mu
