@@ -26,6 +26,12 @@ TREE = parbb.GameTree(
 )
 
 if __name__ == "__main__":
-    (equilibrium,) = parbb.equilibria(TREE, one=True)
-    for ability in PRODUCT:
-        print(ability, equilibrium.at("Worker", ability))
+    sets = parbb.equilibria(TREE, sets=True)
+    for number, component in enumerate(sets.components, 1):
+        print(
+            f"Component {number}:",
+            *(", ".join(end.actions) for end in sets.outcomes(component)),
+            sep="\n  ",
+        )
+        low, high = sets[component[0]].ranges("Firm", "degree")["manager"]
+        print(f"  A degree leads to a manager's job with a probability from {low} to {high}.")

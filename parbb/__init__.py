@@ -27,6 +27,9 @@ if TYPE_CHECKING:  # for editors and type checkers, which cannot follow `__getat
     from parbb.games.best.result import BestEquilibrium as BestEquilibrium
     from parbb.games.extensive.building import Chance as Chance
     from parbb.games.extensive.building import Move as Move
+    from parbb.games.extensive.results import TreeEquilibrium as TreeEquilibrium
+    from parbb.games.extensive.sets.results import TreeNashSubset as TreeNashSubset
+    from parbb.games.extensive.sets.results import TreeNashSubsets as TreeNashSubsets
     from parbb.games.extensive.tree import GameTree as GameTree
     from parbb.games.game import Game as Game
     from parbb.games.results.equilibria import Equilibria as Equilibria
@@ -74,6 +77,8 @@ _HOMES = {
     "parbb.games.best.problem": ["best_equilibrium"],
     "parbb.formats.games": ["read_game", "read_tree"],
     "parbb.games.extensive.building": ["Chance", "Move"],
+    "parbb.games.extensive.results": ["TreeEquilibrium"],
+    "parbb.games.extensive.sets.results": ["TreeNashSubset", "TreeNashSubsets"],
     "parbb.games.extensive.tree": ["GameTree"],
     "parbb.formats.lcp": ["read_lcp"],
     "parbb.formats.models.reading": ["read_model"],

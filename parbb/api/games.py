@@ -43,7 +43,8 @@ def equilibria(
     `parbb.solve`, such as `workers`, `ray`, `checkpoint` and `time_limit`.
 
     With `sets`, the result is the `NashSubsets`: the polytopes that all equilibria form, with no
-    corner listed. That is the way to solve a game with many ties.
+    corner listed. That is the way to solve a game with many ties. A game tree gives
+    `TreeNashSubsets`, in behaviour strategies.
 
     With `one`, the result holds a single equilibrium, which is far quicker to find. That of a game
     tree is in behaviour strategies, and subgame perfect. With `perfect`, it holds only those in
@@ -53,11 +54,15 @@ def equilibria(
         raise InputError("Ask for one equilibrium or for the sets of all, but not for both.")
     if one and method != "labels":
         raise InputError("One equilibrium is found by pivoting, so leave the method out.")
-    problem: Family[Any, Any, Any] = (
-        _one_problem(A, B, zero_sum, perfect)
-        if one
-        else _problem(as_game(A, B, zero_sum=zero_sum), method, perfect, sets)
-    )
+    problem: Family[Any, Any, Any]
+    if one:
+        problem = _one_problem(A, B, zero_sum, perfect)
+    elif sets and not perfect and method == "labels" and (tree := _tree(A, B, zero_sum)):
+        from parbb.games.extensive.sets.problem import TreeSetsProblem
+
+        problem = TreeSetsProblem(tree)
+    else:
+        problem = _problem(as_game(A, B, zero_sum=zero_sum), method, perfect, sets)
     return problem.conclude(run(problem, **options))
 
 
@@ -154,7 +159,7 @@ def _problem(game: Game, method: str, perfect: bool, sets: bool = False) -> Base
     if perfect:
         if method != "labels":
             raise InputError("The published methods list all equilibria, so leave the method out.")
-        from parbb.games.one.perfection import PerfectProblem
+        from parbb.games.tree.perfection import PerfectProblem
 
         return PerfectProblem(game)
     if method == "labels":

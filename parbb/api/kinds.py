@@ -11,8 +11,9 @@ KINDS = {
     "lcp-takagi": ("parbb.lcp.takagi", "TakagiProblem", "lcp"),
     "model": ("parbb.models.problem", "ModelProblem", "solve"),
     "nash": ("parbb.games.tree.problem", "GameProblem", "nash"),
-    "nash-perfect": ("parbb.games.one.perfection", "PerfectProblem", "nash"),
+    "nash-perfect": ("parbb.games.tree.perfection", "PerfectProblem", "nash"),
     "nash-sets": ("parbb.games.tree.subsets", "SubsetProblem", "nash"),
+    "nash-tree-sets": ("parbb.games.extensive.sets.problem", "TreeSetsProblem", "nash"),
     "nash-published": ("parbb.games.published.problem", "PublishedGameProblem", "nash"),
 }
 """The module and name of each kind's `Family`, and the command whose `report` prints its result."""

@@ -17,6 +17,7 @@ _TREE_FORMATS = FORMATS[:4]
 _CORNER_OPTIONS = ("checkpoint", "solution_limit", "node_limit")
 """These count corners or the nodes of their tree, and a checkpoint may later be asked for JSON."""
 _FEW_CORNERS, _CORNERS_A_SET = 100, 4
+_FEW_ACTIONS = 30
 _MANY_CORNERS, _LONG_SECONDS = 50_000, 2.0
 
 _log = logging.getLogger(__name__)
@@ -98,19 +99,22 @@ def command(
         _refuse_beside("--best", given | {"--one": one, "--perfect": perfect})
     if one:
         _refuse_beside("--one", given)
-    if sets:
-        output.require(COMMON_FORMATS)
-        if subsets:
-            raise InputError("--sets lists no corners, so drop --subsets.")
+    if sets and subsets:
+        raise InputError("--sets lists no corners, so drop --subsets.")
     _check_display(output, subsets, decimals)
     answers = answers_of(layout, decimal, delimiter, names)
     read = read_game_or_tree(game, b, Hints(zero_sum, b is not None, encoding, sheet, answers))
-    if one and not perfect and getattr(read, "perfect_recall", False):
+    is_tree = getattr(read, "perfect_recall", False)
+    if is_tree and (sets or one) and not perfect:
         output.require(_TREE_FORMATS)
+    elif sets:
+        output.require(COMMON_FORMATS)
     result: Any
-    wants_corners = any(name in search for name in _CORNER_OPTIONS) or everything or subsets
-    is_plain = not (sets or one or perfect or best or method != "labels")
-    if is_plain and output.format == "table" and not (wants_corners or output.path):
+    counts_corners = any(name in search for name in _CORNER_OPTIONS)
+    is_plain = not (sets or one or perfect or best or subsets or method != "labels")
+    for_people = is_plain and output.format == "table"
+    sets = sets or (for_people and is_tree and _shows_tree_sets(read, counts_corners))
+    if for_people and not (sets or counts_corners or everything or output.path):
         result = _for_people(read, search, output)
     elif best is None:
         from parbb.api.games import equilibria
@@ -136,6 +140,15 @@ def _for_people(read: Any, search: SearchOptions, output: Output) -> Any:
     most = max(_FEW_CORNERS, _CORNERS_A_SET * len(result))
     corners = output.allowance.attempt(result, "listing corners", lambda: result._corners(most))
     return result if corners is None else corners
+
+
+def _shows_tree_sets(tree: Any, counts_corners: bool) -> bool:
+    """Yes, unless the strategic form fits and is either asked for or the quicker way."""
+    from parbb.games.extensive.sets.problem import MAX_ACTIONS
+
+    is_table = all(len(own.choices) == 1 for own in tree.histories.moves)
+    is_quicker = tree.action_count > (_FEW_ACTIONS if is_table else MAX_ACTIONS)
+    return not ((counts_corners or is_quicker) and tree.has_small_strategic_form)
 
 
 def _naming_sets(search: SearchOptions) -> SearchOptions:
@@ -228,11 +241,22 @@ def _report_tree(result: Any, output: Output, everything: bool, decimals: int | 
     from parbb.formats.trees import lines, table
 
     output.require(_TREE_FORMATS)
+    attempt, components, text = partial(output.allowance.attempt, result), None, None
+    if hasattr(result, "outcomes") and output.format in ("table", "json"):
+        components = attempt("joining components", lambda: result.components)
+    if output.format == "table":
+        if components:
+            text = attempt("the ranges", lambda: table.as_table(result, decimals, everything))
+        text = text or table.as_table(result, decimals, everything, brief=True)
     with output.text() as stream:
-        if output.format == "table":
-            table.write_as_table(stream, result, decimals, everything)
+        if text:
+            stream.write(text)
+        elif output.format == "json":
+            lines.write_as_json(stream, result, components)
+        elif output.format == "csv":
+            lines.write_as_csv(stream, result, decimals)
         else:
-            lines.WRITERS[output.format](stream, result, decimals)
+            lines.write_as_gambit(stream, result, decimals)
 
 
 def _refuse_beside(flag: str, others: dict[str, bool]) -> None:

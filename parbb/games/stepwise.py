@@ -1,14 +1,31 @@
 """A computation with no tree, run by the engine for the sake of its limits and signals."""
 
+import math
 from collections.abc import Generator
 from dataclasses import replace
 from time import perf_counter
 from typing import Any
 
+from parbb import halting
 from parbb.errors import InputError
 from parbb.search.family import Conclusion, Family
 from parbb.search.problem import Budget, Found, Node, Report, Solution
 from parbb.search.result import Result
+
+SPARE_SECONDS = 0.75
+"""How far past its limit a search may go for the sake of one equilibrium."""
+
+
+def finish(steps: Generator[None, None, Solution], seconds: float = math.inf) -> Solution | None:
+    """Take the steps here and now. None if they need more than so many seconds."""
+    deadline = perf_counter() + seconds
+    try:
+        while perf_counter() < deadline:
+            halting.check()
+            next(steps)
+    except StopIteration as end:
+        return end.value
+    return None
 
 
 class Stepwise(Family[None, Solution, Conclusion]):

@@ -9,11 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 
-from parbb.errors import InputError
 from parbb.formats.writing import counted, printable
 from parbb.games.extensive.nodes import CHANCE, ENDING, Nodes
 from parbb.games.extensive.results import TreeEquilibrium
-from parbb.numbers import short_text
+from parbb.numbers import nearest_float, short_text
 
 MOST_ENDINGS = 64
 _MOST_PANELS = 4
@@ -27,9 +26,8 @@ def draw_tree(figure: Figure, result: Any) -> None:
     tree, nodes = result.tree, result.tree.nodes
     endings = nodes.set_of.count(ENDING)
     if endings > MOST_ENDINGS:
-        raise InputError(
-            f"A tree of {endings:,} endings is too large to draw: the limit is {MOST_ENDINGS}."
-        )
+        _draw_payoffs(figure, result)
+        return
     if hasattr(result, "components"):
         shown = [result[positions[0]].equilibrium for positions in result.components[:_MOST_PANELS]]
         titles = [f"One of component {number}, with payoffs" for number in range(1, len(shown) + 1)]
@@ -53,6 +51,26 @@ def draw_tree(figure: Figure, result: Any) -> None:
     figure.legend(handles, [name for name, _ in styles], loc="outside lower center", ncols=4)
     about = about if result.answered else f"partial result, {about if shown else 'none found'}"
     figure.suptitle(f"{_short(tree.title, 40) or 'Game tree'}: {about}")
+
+
+def _draw_payoffs(figure: Figure, result: Any) -> None:
+    """For a tree too large to draw. A set's payoffs fill a rectangle, which may be a point."""
+    axes = figure.add_subplot()
+    has_sets = hasattr(result, "components")
+    for number, positions in enumerate(result.components if has_sets else [range(len(result))]):
+        for each in map(result.__getitem__, positions):
+            ranges = (
+                each.payoff_ranges if has_sets else zip(each.payoffs, each.payoffs, strict=True)
+            )
+            (a, b), (c, d) = (map(nearest_float, ends) for ends in ranges)
+            corners = [a, b, b, a, a], [c, c, d, d, c]
+            axes.fill(*corners, color=f"C{number % 10}", alpha=0.2)
+            axes.plot(*corners, "o-", color=f"C{number % 10}", ms=4)
+    first, second = (f"{_short(name)}'s payoff" for name in result.tree.players)
+    about = counted(len(result), "set") + ", by component" if has_sets else "one equilibrium"
+    about = about if result.answered else f"partial result, {about if result else 'none found'}"
+    axes.set(xlabel=first, ylabel=second)
+    figure.suptitle(f"{_short(result.tree.title, 40) or 'Game tree'}: {about}")
 
 
 def _places(nodes: Nodes) -> list[tuple[int, float]]:

@@ -24,7 +24,7 @@ _FORGIVEN = 2
 _fractions = np.frompyfunc(fmpq, 1, 1)
 
 
-class System:
+class PathSystem:
     """w + sum of z[j] * column(j) = constants @ (1, e, e**2, ...), for every small enough e > 0.
 
     A solution has w >= 0, z >= 0 and w[i] * z[i] = 0. The numbers are Python integers. A column
@@ -73,7 +73,7 @@ class System:
 class Start(NamedTuple):
     """A path from z = 0, and the most pivots that it is worth."""
 
-    system: System
+    system: PathSystem
     entering: int | np.ndarray
     """The z whose label is dropped (Lemke and Howson), or a covering vector (Lemke)."""
     pivots: int
@@ -82,7 +82,7 @@ class Start(NamedTuple):
 class End(NamedTuple):
     """A solution. `w` and `z` have a column for each power of e, and share the denominator."""
 
-    system: System
+    system: PathSystem
     basic: np.ndarray
     """For each pair, whether z is its basic variable."""
     w: np.ndarray
@@ -140,7 +140,7 @@ def follow(start: Start, *, exact: bool) -> Generator[None, None, np.ndarray | N
     return None
 
 
-def solved(system: System, basic: np.ndarray) -> End | None:
+def solved(system: PathSystem, basic: np.ndarray) -> End | None:
     """The solution with this complementary basis. None if it is singular or infeasible."""
     w, z, denominator = system.constants, np.zeros_like(system.constants), 1
     if basic.any():
@@ -168,7 +168,7 @@ class _Basis:
     vectors. So a pivot's cost grows with the support, not with the square of the system.
     """
 
-    def __init__(self, system: System, exact: bool) -> None:
+    def __init__(self, system: PathSystem, exact: bool) -> None:
         self._system, self._exact, size = system, exact, system.size
         self._labels = list(range(size))
         self.rows = np.concatenate([np.arange(size), np.full(size + 1, -1)])

@@ -13,15 +13,18 @@ from functools import partial
 from pathlib import Path
 
 import parbb
+from benchmarks.structured import trees
 from examples.maximum_collection import MaximumCollection
 from parbb.games.generators import generate
 from parbb.lcp.generators import generate as generate_lcp
 from parbb.models.generators import bilevel, knapsack, tajima, yu
 from parbb.search.storage.manifest import FORMAT
+from tests.games.extensive.nested import built
 
 FOLDER = Path(__file__).with_name("checkpoints")
 
 _GAME = generate("random", 6, seed=3, levels=5)
+_TREE = built(trees.tree("signalling", 2, 2, 3, 2))
 _LCP = [[1 + (row != column) * (1 + row % 2) for column in range(5)] for row in range(5)], [-1] * 5
 OWN_PROBLEM = MaximumCollection(
     prizes=[0, 31, 17, 45, 23, 38, 12, 29],
@@ -36,6 +39,11 @@ def _equilibria(result):
 
 def _sets(result):
     return [[list(each.rows), list(each.columns), list(each.dimensions)] for each in result]
+
+
+def _tree_sets(result):
+    ranges = [[str(end) for ends in each.payoff_ranges for end in ends] for each in result]
+    return [ranges, [list(each.dimensions) for each in result], result.components]
 
 
 def _pieces(result):
@@ -59,6 +67,7 @@ CASES = {
     "nash": (partial(parbb.equilibria, _GAME), _equilibria),
     "nash-perfect": (partial(parbb.equilibria, _GAME, perfect=True), _equilibria),
     "nash-sets": (partial(parbb.equilibria, _GAME, sets=True), _sets),
+    "nash-tree-sets": (partial(parbb.equilibria, _TREE, sets=True), _tree_sets),
     "nash-published": (partial(parbb.equilibria, _GAME, method="eee"), _equilibria),
     "best-nash": (
         partial(parbb.best_equilibrium, generate("random", 8)),

@@ -40,7 +40,7 @@ def optimal_plans(form: SequenceForm) -> Generator[None, None, list[np.ndarray] 
         np.array(over_one_denominator([values.get(k, 0) for k in range(size)])[0], object)
         for values, size in ((primal, m), (dual, n))
     ]
-    return plans if all(_is_best_reply(form, player, plans) for player in (0, 1)) else None
+    return plans if all(form.is_best_reply(player, plans) for player in (0, 1)) else None
 
 
 def seems_constant_sum(form: SequenceForm) -> bool:
@@ -57,16 +57,6 @@ def _equations(plans: Plans) -> Iterator[Entry]:
     for k, (parent, own) in enumerate(plans.choices, 1):
         yield k, parent, -1
         yield from ((k, sequence, 1) for sequence in own)
-
-
-def _is_best_reply(form: SequenceForm, player: int, plans: list[np.ndarray]) -> bool:
-    own, plan = form.plans[player], plans[player]
-    if plan[0] <= 0 or plan.min() < 0:
-        return False
-    if any(plan[parent] != plan[o.start : o.stop].sum() for parent, o in own.choices):
-        return False
-    earnings = form.earnings(player, plans[1 - player])
-    return bool(earnings @ plan == own.best_reply(earnings)[1][0] * plan[0])
 
 
 def _optimal_basis(entries: list[Entry], m: int, n: int) -> tuple[list[bool], list[bool]] | None:

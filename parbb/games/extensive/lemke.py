@@ -17,8 +17,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from parbb.games.extensive.sequence_form import Plans
-from parbb.polyhedra.complementary import End, Start, System, ends
+from parbb.games.extensive.sequence_form import Departures, Plans
+from parbb.polyhedra.complementary import End, PathSystem, Start, ends
 
 _PIVOTS_A_PAIR = 14
 """A path is given up for another start after so many pivots, and each later one is allowed more."""
@@ -65,32 +65,6 @@ def _fictitious_play(
     return [payoffs[player] @ totals[1 - player] for player in (0, 1)]
 
 
-class _Side:
-    """One player's plans, as departures from a pure strategy."""
-
-    def __init__(self, plans: Plans, picks: list[int]) -> None:
-        self.plans, self._picks = plans, picks
-        self.picked = np.zeros(plans.size, bool)
-        self.picked[picks] = True
-        sizes = [len(own) for _, own in plans.choices]
-        self._pick_beside = np.repeat([0, *picks], [1, *sizes])
-        self._starts = [0, *(own.start for _, own in plans.choices)]
-
-    def plan(self, weights: np.ndarray) -> np.ndarray:
-        """Fill in the picked sequences, at zero so far, so that the weights add up."""
-        plan, taken = weights.copy(), np.add.reduceat(weights, self._starts)[1:]
-        for (parent, _), pick, others in zip(self.plans.choices, self._picks, taken, strict=True):
-            plan[pick] = plan[parent] - others
-        return plan
-
-    def regrets(self, earnings: np.ndarray) -> np.ndarray:
-        """What each action loses beside the picked one, if only picked ones follow."""
-        totals = earnings.copy()
-        for (parent, _), pick in zip(reversed(self.plans.choices), self._picks[::-1], strict=True):
-            totals[parent] += totals[pick]
-        return totals[self._pick_beside] - totals
-
-
 class _Start:
     """The system for one pair of starting strategies."""
 
@@ -99,7 +73,7 @@ class _Start:
     ) -> None:
         self._pays_other, self._guess = pays_other, guess
         self._sides = [
-            _Side(own, own.best_reply(e)[0]) for own, e in zip(plans, guess, strict=True)
+            Departures(own, own.best_reply(e)[0]) for own, e in zip(plans, guess, strict=True)
         ]
         self._powers = np.arange(1 + max(own.lengths.max() for own in plans))
 
@@ -115,7 +89,7 @@ class _Start:
         shares = (losses / (losses.max() or 1) * _FINEST).astype(int).tolist()
         fines = np.array([share + draw.randrange(100, 200) for share in shares], object) * units
         fines[picked] = 0
-        return Start(System(constants, self._column, units), fines, pivots)
+        return Start(PathSystem(constants, self._column, units), fines, pivots)
 
     def plans_at(self, end: End) -> list[np.ndarray]:
         plans, start = [], 0
@@ -126,7 +100,7 @@ class _Start:
             plans.append(plan)
         return plans
 
-    def _least(self, side: _Side) -> np.ndarray:
+    def _least(self, side: Departures) -> np.ndarray:
         return (side.plans.lengths[:, None] == self._powers).astype(int).astype(object)
 
     def _least_weights(self, player: int) -> np.ndarray:

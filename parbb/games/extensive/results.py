@@ -5,16 +5,16 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
-from parbb.errors import InputError
 from parbb.games.extensive.nodes import CHANCE, ENDING, Pair
 from parbb.games.extensive.tree import GameTree
 from parbb.notebook import html_table
-from parbb.numbers import Exact, quoted, short_text
+from parbb.numbers import Exact, short_text
 from parbb.search.outcome import Outcome
 from parbb.search.result import Result
 
 Behaviour = list[tuple[Fraction, ...]]
 """The actions' probabilities for each of `Nodes.sets`, and nothing for chance's."""
+Range = tuple[Fraction, Fraction]
 Item = TypeVar("Item")
 
 
@@ -44,18 +44,8 @@ class TreeEquilibrium:
 
     def at(self, player: str, knows: str) -> dict[str, Fraction]:
         """What the named player does at the named information set, by action."""
-        if player not in self.tree.players:
-            first, second = map(quoted, self.tree.players)
-            raise InputError(f"The players are {first} and {second}, not {quoted(str(player))}.")
-        number = self.tree.players.index(player)
-        sets = zip(self.tree.information_sets[number], self.behaviour[number], strict=True)
-        found = [dict(zip(at.actions, mix, strict=True)) for at, mix in sets if at.name == knows]
-        if len(found) != 1:
-            raise InputError(
-                f"{quoted(player)} has {len(found)} information sets named {quoted(str(knows))}. "
-                "`behaviour` has them all, in the order of the tree's `information_sets`."
-            )
-        return found[0]
+        number = self.tree.set_named(player, knows)
+        return dict(zip(self.tree.nodes.sets[number].actions, self.by_set[number], strict=True))
 
     def reached(self) -> Iterator[tuple[int, int, int, Exact]]:
         """The nodes that play may reach, in preorder, with their depth, branch and probability."""
@@ -72,19 +62,31 @@ class TreeEquilibrium:
 
     def endings(self) -> Iterator[Ending]:
         """The ends of play that have a positive probability."""
+        return (ending for _, ending, _ in self.plays())
+
+    def plays(self) -> Iterator[tuple[int, Ending, list[tuple[int, int]]]]:
+        """Each of `endings` with its node, and the set and branch of each move on the way."""
         nodes = self.tree.nodes
-        path: list[tuple[int, str, Pair]] = []
+        path: list[tuple[int, Pair]] = []
+        moves: list[tuple[int, int]] = []
         for node, depth, branch, chance in self.reached():
             del path[depth:]
-            action, (a, b) = "", nodes.payoffs[node] or (0, 0)
+            a, b = nodes.payoffs[node] or (0, 0)
             if path:
-                parent, _, earlier = path[-1]
-                action = nodes.sets[nodes.set_of[parent]].actions[branch]
+                number, earlier = path[-1]
+                moves[depth - 1 :] = [(number, branch)]
                 a, b = a + earlier[0], b + earlier[1]
-            path.append((node, action, (a, b)))
+            path.append((nodes.set_of[node], (a, b)))
             if nodes.set_of[node] == ENDING:
-                actions = tuple(action for _, action, _ in path[1:])
-                yield Ending(actions, nodes.names.get(node, ""), Fraction(chance), (a, b))
+                actions = tuple(nodes.sets[number].actions[k] for number, k in moves)
+                name = nodes.names.get(node, "")
+                payoffs = Fraction(a), Fraction(b)
+                yield node, Ending(actions, name, Fraction(chance), payoffs), moves[:]
+
+    @cached_property
+    def sets_on_path(self) -> set[int]:
+        """The positions in `Nodes.sets` that play may reach."""
+        return {self.tree.nodes.set_of[node] for node, *_ in self.reached()}
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, TreeEquilibrium) and self.behaviour == other.behaviour
@@ -113,6 +115,10 @@ def mix_in_words(actions: Sequence[str], mix: Sequence[Fraction], number: Any = 
     if len(played) == 1:
         return played[0][0]
     return ", ".join(f"{action}: {number(share)}" for action, share in played)
+
+
+def range_in_words(ends: Range, number: Any = short_text) -> str:
+    return number(ends[0]) if ends[0] == ends[1] else " to ".join(map(number, ends))
 
 
 class TreeResult(Outcome, Sequence[Item], Generic[Item]):

@@ -65,6 +65,40 @@ class Plans:
                 yield (Fraction(1, len(own)),) * len(own)
 
 
+class Departures:
+    """One player's plans, as departures from a pure strategy. This eliminates the equations.
+
+    Every method takes a row for each sequence, and treats any further columns alike.
+    """
+
+    def __init__(self, plans: Plans, picks: list[int]) -> None:
+        self.plans, self.picks = plans, picks
+        self.picked = np.zeros(plans.size, bool)
+        self.picked[picks] = True
+        sizes = [len(own) for _, own in plans.choices]
+        self._pick_beside = np.repeat([0, *picks], [1, *sizes])
+        self._starts = [0, *(own.start for _, own in plans.choices)]
+
+    def plan(self, weights: np.ndarray) -> np.ndarray:
+        """Fill in the picked sequences, at zero so far, so that the weights add up."""
+        plan, taken = weights.copy(), np.add.reduceat(weights, self._starts)[1:]
+        for (parent, _), pick, others in zip(self.plans.choices, self.picks, taken, strict=True):
+            plan[pick] = plan[parent] - others
+        return plan
+
+    def totals(self, earnings: np.ndarray) -> np.ndarray:
+        """What each sequence leads to, if only picked ones follow."""
+        totals = earnings.copy()
+        for (parent, _), pick in zip(reversed(self.plans.choices), self.picks[::-1], strict=True):
+            totals[parent] += totals[pick]
+        return totals
+
+    def regrets(self, earnings: np.ndarray) -> np.ndarray:
+        """What each action loses beside the picked one, if only picked ones follow."""
+        totals = self.totals(earnings)
+        return totals[self._pick_beside] - totals
+
+
 class SequenceForm:
     """Both players' plans, and sparse payoffs in integers, for histories with perfect recall."""
 
@@ -90,10 +124,34 @@ class SequenceForm:
 
     def earnings(self, player: int, other_plan: np.ndarray) -> np.ndarray:
         """What each of the player's sequences earns at once against a plan, in `amounts`."""
-        earned = np.zeros(self.plans[player].size, object)
-        weights = other_plan[self.cells[1 - player]]
-        np.add.at(earned, self.cells[player], self.amounts[player] * weights)
-        return earned
+        return self._by_sequence(player, self.amounts[player] * other_plan[self.cells[1 - player]])
+
+    def takings(self, player: int, plan: np.ndarray) -> np.ndarray:
+        """What the player's plan earns against each of the other's sequences, in `amounts`."""
+        return self._by_sequence(1 - player, self.amounts[player] * plan[self.cells[player]])
+
+    def _by_sequence(self, player: int, in_cells: np.ndarray) -> np.ndarray:
+        sums = np.zeros(self.plans[player].size, object)
+        np.add.at(sums, self.cells[player], in_cells)
+        return sums
+
+    def is_best_reply(self, player: int, plans: Sequence[np.ndarray]) -> bool:
+        """Whether the player's weights are a plan, and a best reply to the other's."""
+        own, plan = self.plans[player], plans[player]
+        if plan[0] <= 0 or plan.min() < 0:
+            return False
+        if any(plan[parent] != plan[o.start : o.stop].sum() for parent, o in own.choices):
+            return False
+        earnings = self.earnings(player, plans[1 - player])
+        return bool(earnings @ plan == own.best_reply(earnings)[1][0] * plan[0])
+
+    def write_behaviour(
+        self, plans: Sequence[np.ndarray], by_set: list[tuple[Fraction, ...]]
+    ) -> None:
+        """Put what both plans do into a list that is laid out as `Nodes.sets`."""
+        for own, numbers, plan in zip(self.plans, self.sets, plans, strict=True):
+            for number, chosen in zip(numbers, own.behaviour(plan), strict=True):
+                by_set[number] = chosen
 
     def payoffs(self, x: np.ndarray, y: np.ndarray) -> tuple[Fraction, Fraction]:
         """The expected payoffs, for two plans of integers, each in any unit."""

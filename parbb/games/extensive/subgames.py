@@ -53,9 +53,7 @@ def subgame_perfect(nodes: Nodes) -> Generator[None, None, tuple[Behaviour, Pair
         else:
             form = SequenceForm(histories_of(nodes, root, solved))
             plans = yield from _equilibrium(form, nodes.origin)
-            for own, numbers, plan in zip(form.plans, form.sets, plans, strict=True):
-                for number, chosen in zip(numbers, own.behaviour(plan), strict=True):
-                    behaviour[number] = chosen
+            form.write_behaviour(plans, behaviour)
             first, second = form.payoffs(plans[0][:, 0], plans[1][:, 0])
             solved[root] = nodes.bounded(first), nodes.bounded(second)
         if step % _NODES_A_STEP == 0:

@@ -9,7 +9,7 @@ from parbb.errors import InputError
 from parbb.games.convert import described, distinct_names, is_zero_sum
 from parbb.games.extensive.building import flattened
 from parbb.games.extensive.histories import Histories, histories_of
-from parbb.games.extensive.nodes import InformationSet, Nodes
+from parbb.games.extensive.nodes import CHANCE, InformationSet, Nodes
 from parbb.games.extensive.strategic_form import MAX_REDUCED_CELLS, fits, reduced_game
 from parbb.games.game import Game
 from parbb.numbers import quoted
@@ -46,6 +46,28 @@ class GameTree:
         pairs = zip(self.nodes.sets, self.nodes.set_names, strict=True)
         named = [at if at.name else at._replace(name=name) for at, name in pairs]
         return tuple(tuple(at for at in named if at.player == player) for player in (0, 1))
+
+    def set_named(self, player: str, knows: str) -> int:
+        """The position in `Nodes.sets` of the player's one information set with this name."""
+        if player not in self.players:
+            first, second = map(quoted, self.players)
+            raise InputError(f"The players are {first} and {second}, not {quoted(str(player))}.")
+        wanted, pairs = (
+            self.players.index(player),
+            zip(self.nodes.sets, self.nodes.set_names, strict=True),
+        )
+        found = [k for k, (at, name) in enumerate(pairs) if (at.player, name) == (wanted, knows)]
+        if len(found) != 1:
+            raise InputError(
+                f"{quoted(player)} has {len(found)} information sets named {quoted(str(knows))}. "
+                "`behaviour` has them all, in the order of the tree's `information_sets`."
+            )
+        return found[0]
+
+    @property
+    def action_count(self) -> int:
+        """At all information sets of both players."""
+        return sum(len(at.actions) for at in self.nodes.sets if at.player != CHANCE)
 
     @property
     def perfect_recall(self) -> bool:

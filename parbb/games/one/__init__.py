@@ -1,1 +1,1 @@
-"""One equilibrium of a game in strategic form, and the perfect ones."""
+"""One equilibrium of a game in strategic form."""

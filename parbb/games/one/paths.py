@@ -18,7 +18,7 @@ from parbb.games.extensive.sequence_form import Plans
 from parbb.games.polytopes import Polytopes
 from parbb.games.results.blocks import Block, PlainVertex
 from parbb.numbers import number_text
-from parbb.polyhedra.complementary import Start, System, ends
+from parbb.polyhedra.complementary import PathSystem, Start, ends
 
 _FIRST_CAP = 12
 _GROWTH = 1.02
@@ -93,7 +93,7 @@ def _lemke_howson(A: np.ndarray, B: np.ndarray) -> Iterator[Weights | None]:
         return entries
 
     trembles = np.concatenate([A.sum(axis=1), B.sum(axis=0)])
-    system = System(np.column_stack([np.ones(m + n, object), -trembles]), column)
+    system = PathSystem(np.column_stack([np.ones(m + n, object), -trembles]), column)
     labels = enumerate(cycle(_by_promise(A, B)))
     for end in ends(Start(system, label, int(_FIRST_CAP * _GROWTH**k)) for k, label in labels):
         yield None if end is None else (end.z[:m, 0], end.z[m:, 0])

@@ -2,7 +2,6 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from time import perf_counter
 
 from parbb.games.game import Game
 from parbb.games.one.paths import block_of, path_ends, whole_payoffs
@@ -10,13 +9,10 @@ from parbb.games.polytopes import Polytopes, polytopes_of
 from parbb.games.results.blocks import Block
 from parbb.games.results.equilibria import Equilibria
 from parbb.games.results.equilibrium import Equilibrium, Mix
-from parbb.games.stepwise import Stepwise
+from parbb.games.stepwise import SPARE_SECONDS, Stepwise, finish
 from parbb.search.problem import Found
 from parbb.search.result import Result
 from parbb.search.solutions import Solutions
-
-_SPARE_SECONDS = 0.75
-"""How far past its limit a search may go for the sake of one equilibrium."""
 
 
 class OneEquilibrium(Equilibria):
@@ -52,13 +48,9 @@ def with_one_to_show(result: Result[Block], polytopes: Polytopes) -> Result[Bloc
 
     It never enters the search's own record, so a resumed search reports it once, on reaching it.
     """
-    deadline, steps = perf_counter() + _SPARE_SECONDS, _steps(polytopes)
-    try:
-        while perf_counter() < deadline:
-            next(steps)
-    except StopIteration as end:
-        return replace(result, solutions=Solutions(None, recent=[Found(end.value)]))
-    return result
+    if (block := finish(_steps(polytopes), SPARE_SECONDS)) is None:
+        return result
+    return replace(result, solutions=Solutions(None, recent=[Found(block)]))
 
 
 def _steps(polytopes: Polytopes) -> Generator[None, None, Block]:

@@ -9,7 +9,7 @@ from fractions import Fraction
 import parbb
 
 
-def random_tree(random, depth, levels, *, constant_sum=False):
+def random_tree(random, depth, levels, *, constant_sum=False, all_seen=False):
     """Perfect recall holds: players know their own past, and see some of the other moves."""
     widths = {}
 
@@ -17,7 +17,7 @@ def random_tree(random, depth, levels, *, constant_sum=False):
         if left == 0 or (left < depth and random.random() < 0.2):
             a = random.randrange(levels)
             return "t", a, 3 - a if constant_sum else random.randrange(levels)
-        mover, is_public = random.choice(("c", 1, 1, 2, 2)), random.random() < 0.5
+        mover, is_public = random.choice(("c", 1, 1, 2, 2)), all_seen or random.random() < 0.5
         knows = f"{views[mover]}." if mover != "c" else None
         width = widths.setdefault((mover, knows), random.choice((2, 2, 3)))
         seen = {
@@ -45,6 +45,23 @@ def built(root):
         return parbb.Move(str(node[0]), {a: convert(child) for a, child in node[2]}, knows=node[1])
 
     return parbb.GameTree(convert(root), players=("1", "2"))
+
+
+def nested(tree):
+    """The inverse of `built`. What a player knows is the position of the information set."""
+    nodes = tree.nodes
+
+    def convert(node, a, b):
+        more = nodes.payoffs[node] or (0, 0)
+        a, b, number = a + more[0], b + more[1], nodes.set_of[node]
+        if not (children := [convert(child, a, b) for child in nodes.children(node)]):
+            return "t", a, b
+        player, _, actions, chances = nodes.sets[number]
+        if chances:
+            return "c", list(zip(actions, chances, children, strict=True))
+        return player + 1, number, list(zip(actions, children, strict=True))
+
+    return convert(0, 0, 0)
 
 
 def keyed(tree, behaviour):

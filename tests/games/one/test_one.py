@@ -10,7 +10,7 @@ import parbb
 from benchmarks.structured import games
 from parbb.games.convert import as_game
 from parbb.games.one import paths
-from parbb.games.one.perfection import PerfectProblem
+from parbb.games.tree.perfection import PerfectProblem
 from parbb.polyhedra import complementary
 from parbb.search.run import run
 
