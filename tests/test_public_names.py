@@ -11,7 +11,7 @@ from docs.make_reference import PAGE, page
 from parbb.search.options import SearchOptions
 
 PARAMETERS = {
-    "Budget": "nodes seconds cutoff incumbent order cutoff_after keep solutions",
+    "Budget": "nodes seconds cutoff incumbent order cutoff_after keep solutions time_left",
     "Chance": "branches",
     "Equilibria": None,
     "Equilibrium": None,

@@ -36,7 +36,9 @@ _OPTIONS: _Parsers = {
     **dict.fromkeys(("time_limit", "checkpoint_every", "delta"), parse_float),
     **dict.fromkeys(("relative_gap", "absolute_gap"), parse_float),
     **dict.fromkeys(("ray", "checkpoint", "method", "engine", "branching", "warm_start"), str),
-    **dict.fromkeys(("cuts", "heuristics", "repeatable"), lambda text: _SWITCHES[text.lower()]),
+    **dict.fromkeys(
+        ("cuts", "heuristics", "presolve", "repeatable"), lambda text: _SWITCHES[text.lower()]
+    ),
 }
 
 

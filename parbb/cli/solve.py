@@ -44,12 +44,13 @@ def command(
         typer.Option(metavar="NAME", help="default, tajima, bard-moore, ibaraki or cutting-plane."),
     ] = "default",
     engine: Annotated[
-        str, typer.Option(metavar="auto|dense|highs", help="What solves the LPs.")
+        str, typer.Option(metavar="auto|dense|sparse|highs", help="What solves the LPs.")
     ] = "auto",
     branching: Annotated[str | None, _choice("RULE", "hybrid, product, phi or penalty.")] = None,
     warm_start: Annotated[str | None, _choice("dual|primal|cold", "How a child starts.")] = None,
     cuts: Annotated[bool | None, _choice("", "Use C-cuts, or not.")] = None,
     heuristics: Annotated[bool | None, _choice("", "Look for early solutions, or not.")] = None,
+    presolve: Annotated[bool | None, _choice("", "Use the bounds of pairs, or not.")] = None,
     delta: Annotated[
         float | None,
         typer.Option(metavar="NUMBER", help="Add Delta-cuts to the cutting-plane method."),
@@ -71,6 +72,7 @@ def command(
 
     settings: dict[str, Any] = {"method": method, "engine": engine, "branching": branching}
     settings |= {"warm_start": warm_start, "cuts": cuts, "heuristics": heuristics, "delta": delta}
+    settings["presolve"] = presolve
     MethodSettings(**settings)  # a bad flag is refused before a large file is read
     loaded = read_model(model, aux=aux, encoding=encoding)
     _log.info("The model has %s.", loaded._formulation.summary())

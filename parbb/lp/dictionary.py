@@ -1,8 +1,11 @@
-"""A dense simplex dictionary whose pivots are recorded first and applied later.
+"""A simplex dictionary whose pivots are recorded first and applied later.
 
 Invariant: basic values = (table + sum over pending k of outer(left[k], right[k])) @ nonbasic
 values. A pivot only appends one pair of vectors, so it costs a row and a column instead of the
 whole table, and forgetting the pairs undoes it. `flush` applies many pivots in one sweep.
+
+A sparse dictionary has no table. It gets the table's rows and columns from LU factors, and a
+flush factorises again. All that is built on a dictionary serves both kinds.
 
 Vectors are indexed by position: the n nonbasic positions first, then the m basic ones.
 """
@@ -12,8 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from parbb.jit.vectors import DOUBLES, above, aligned_zeros, load, maximum, padded, pointer, store
+from parbb.lp.factors import (
+    Factors,
+    add_rows,
+    factorise,
+    new_factors,
+    replacement,
+    solve_columns,
+)
 from parbb.lp.form import AT_LOWER, AT_UPPER, AT_ZERO, BASIC, Claim, LpData, add_row
-from parbb.lp.kernels import Floats, Integers, copy, dot, entry, inlined, inner
+from parbb.lp.kernels import Floats, Integers, copy, dot, entry, inlined, inner, word
 from parbb.lp.updates import (
     BAND,
     add_scaled,
@@ -32,11 +43,13 @@ _NOISE = 1e-14
 _LEAST_BASIS_PIVOT = 1e-9
 _LONGEST_AGE = 2000
 _LONGEST_DRIFT = 250
+_FAR = 12  # pivots
 
 
 class SimplexDictionary(NamedTuple):
     form: LpData
     table: Floats
+    lu: Factors
     left: Floats
     right: Floats
     counts: Integers
@@ -47,7 +60,7 @@ class SimplexDictionary(NamedTuple):
     upper: Floats
     reduced: Floats
     weight: Floats
-    """One plus each row's squared length. Exact after a flush, estimated in between."""
+    """One plus each row's squared length. Exact after a table's flush, and else estimated."""
     totals: Floats
     variable: Integers
     place: Integers
@@ -69,7 +82,7 @@ class SimplexDictionary(NamedTuple):
     starts: Integers
 
 
-def new_dictionary(form: LpData) -> SimplexDictionary:
+def new_dictionary(form: LpData, *, sparse: bool = False) -> SimplexDictionary:
     """An empty dictionary. Set its bounds, then `install` a basis."""
     n, m = form.cost.size, form.starts.size - 1
     sizes = [n + m, n + m, n + m, n, m, 2, n + m]
@@ -83,7 +96,8 @@ def new_dictionary(form: LpData) -> SimplexDictionary:
     variable[:] = place[:] = np.arange(n + m)
     return SimplexDictionary(
         form=form,
-        table=_aligned_rows(m, n),
+        table=_aligned_rows(0 if sparse else m, n),
+        lu=new_factors(form if sparse else None),
         left=_aligned_rows(MOST_PENDING, m),
         right=_aligned_rows(MOST_PENDING, n),
         counts=np.array([0, 0, _LONGEST_AGE, 0], np.int64),
@@ -110,23 +124,42 @@ def new_dictionary(form: LpData) -> SimplexDictionary:
     )
 
 
+def outdate(d: SimplexDictionary) -> None:
+    """Make the next `install` start from the data, whose entries have changed."""
+    d.counts[AGE] = _LONGEST_AGE
+
+
 def _aligned_rows(height: int, width: int) -> Floats:
     return aligned_zeros((height, padded(width, DOUBLES)), np.float64)
 
 
 @inlined
 def load_row(d: SimplexDictionary, r: int) -> None:
-    row, stored = pointer(d.row), pointer(d.table[r])
-    for j in range(0, d.row.size, DOUBLES):
-        store(row, j, load(stored, j))
+    if d.lu.work.size:
+        d.row[:] = 0.0
+        d.sizes[r] = 1.0
+        add_rows(d.lu, d.form, d.sizes, d.row)
+        d.sizes[r] = 0.0
+    else:
+        row, stored = pointer(d.row), pointer(d.table[r])
+        for j in range(0, d.row.size, DOUBLES):
+            store(row, j, load(stored, j))
     add_terms(d.row, d.left, r, d.right, d.counts[PENDING])
+
+
+@entry
+def read_row(d: SimplexDictionary, r: int) -> None:
+    load_row(d, r)
 
 
 @inlined
 def load_column(d: SimplexDictionary, q: int) -> None:
-    column, table, width = pointer(d.column), pointer(d.table), d.table.shape[1]
-    for i in range(d.weight.size):
-        column[i] = table[i * width + q]
+    if d.lu.work.size:
+        solve_columns(d.lu, d.value[:0], word(q), d.column)
+    else:
+        column, table, width = pointer(d.column), pointer(d.table), d.table.shape[1]
+        for i in range(d.weight.size):
+            column[i] = table[i * width + q]
     add_terms(d.column, d.right, q, d.left, d.counts[PENDING])
 
 
@@ -134,7 +167,11 @@ def load_column(d: SimplexDictionary, q: int) -> None:
 def flush(d: SimplexDictionary) -> None:
     """Apply the pending pivots to the table."""
     pending = d.counts[PENDING]
-    changed = list_changed_rows(d.left, pending, d.sizes, d.changed)
+    changed = 0
+    if d.lu.work.size:
+        _factorise(d)
+    else:
+        changed = list_changed_rows(d.left, pending, d.sizes, d.changed)
     for first in range(0, changed, BAND):
         rows = d.changed[first : first + BAND]
         rows[min(changed - first, BAND) :] = rows[0]
@@ -144,6 +181,17 @@ def flush(d: SimplexDictionary) -> None:
     d.counts[AGE] += pending
     d.counts[DRIFT] += pending
     d.counts[PENDING] = 0
+
+
+@inlined
+def _factorise(d: SimplexDictionary) -> None:
+    """A singular basis is mended with the rows' own variables, and is due for `recompute`."""
+    n = d.reduced.size
+    while not factorise(d.lu, d.form, d.variable, d.place):
+        for i in range(d.weight.size):
+            if replacement(d.lu, i) >= 0:
+                _swap(d, d.place[n + i], n + replacement(d.lu, i))
+        d.counts[DRIFT] = _LONGEST_DRIFT
 
 
 @inlined
@@ -229,7 +277,9 @@ def install(d: SimplexDictionary, basis: Integers) -> None:
     Values and reduced costs follow the pivots. After a change of costs, call `recompute`.
     """
     n = d.reduced.size
-    if d.counts[AGE] >= _LONGEST_AGE:
+    if d.lu.work.size:
+        _jump_if_far(d, basis)
+    elif d.counts[AGE] >= _LONGEST_AGE:
         _start_afresh(d)
     _pivot_to(d, basis)
     drifted = d.counts[DRIFT] >= _LONGEST_DRIFT
@@ -241,6 +291,26 @@ def install(d: SimplexDictionary, basis: Integers) -> None:
         d.value[q] = target
     if drifted:
         recompute(d)
+
+
+@inlined
+def _jump_if_far(d: SimplexDictionary, basis: Integers) -> None:
+    """Factorising a distant basis costs less than pivoting to it."""
+    n, entering = d.reduced.size, 0
+    for q in range(n):
+        entering += basis[d.variable[q]] == BASIC
+    if entering < _FAR and d.counts[AGE] < _LONGEST_AGE:
+        return
+    q = 0
+    for at in range(n, d.variable.size):
+        if basis[d.variable[at]] != BASIC:
+            while q < n and basis[d.variable[q]] != BASIC:
+                q += 1
+            if q < n:
+                _swap(d, q, at)
+    d.weight[:] = 1.0
+    flush(d)
+    d.counts[AGE], d.counts[DRIFT] = 0, _LONGEST_DRIFT
 
 
 @inlined
@@ -302,11 +372,17 @@ def refactor(d: SimplexDictionary) -> None:
 @entry
 def recompute(d: SimplexDictionary) -> None:
     """Derive the basic values, reduced costs and objective from the table and the true costs."""
-    flush(d)
+    if d.counts[PENDING]:
+        flush(d)
     n, cost = d.reduced.size, d.form.cost
     for q in range(n):
         d.reduced[q] = cost[d.variable[q]] if d.variable[q] < n else 0.0
-    for i in range(d.weight.size):
+    if d.lu.work.size:
+        solve_columns(d.lu, d.value[:n], word(-1), d.value[n:])
+        for i in range(d.weight.size):
+            d.column[i] = cost[d.variable[n + i]] if d.variable[n + i] < n else 0.0
+        add_rows(d.lu, d.form, d.column, d.reduced)
+    for i in range(d.table.shape[0]):
         d.value[n + i] = dot(d.value[:n], d.table[i])
         if d.variable[n + i] < n and cost[d.variable[n + i]] != 0.0:
             add_scaled(d.reduced, cost[d.variable[n + i]], d.table[i])

@@ -5,6 +5,7 @@ from typing import Any
 import highspy
 import numpy as np
 
+from parbb import halting
 from parbb.lp.engine import Answer
 from parbb.lp.form import (
     AT_LOWER,
@@ -32,7 +33,6 @@ _STATUSES = {
 _BASIS_STATUSES = [highspy.HighsBasisStatus(code) for code in (AT_LOWER, BASIC, AT_UPPER, AT_ZERO)]
 _DUAL, _PRIMAL = 1, 4
 _OPTIONS: dict[str, Any] = {
-    "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
     "parallel": "off",
@@ -45,13 +45,33 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
+def new_highs() -> Any:
+    """Silent, and on the calling thread alone: the search has a worker for each core."""
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)
+    return highs
+
+
+def run(highs: Any) -> None:
+    """Solve, but raise HaltedError as soon as the search has stopped."""
+    # HiGHS keeps reading this option. Its own way to cancel would call Python at every pivot.
+    with halting.on_halt(lambda: highs.setOptionValue("time_limit", 0.0)):
+        failed = highs.run() == highspy.HighsStatus.kError
+        if failed and highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
+            # This thread has already used HiGHS with another count, which it must then keep.
+            highs.setOptionValue("threads", 0)
+            highs.run()
+    halting.check()
+
+
 class HighsEngine:
     def __init__(self, form: LpData) -> None:
         n, m = form.cost.size, form.starts.size - 1
         self._width = n
         self._lower, self._upper = np.full(n + m, -np.inf), np.full(n + m, np.inf)
         self._basis: Integers = np.empty(0, np.int8)
-        self._highs: Any = highspy.Highs()
+        self._highs = new_highs()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._highs.setOptionValue("simplex_iteration_limit", 1000 + 100 * (n + m))
@@ -73,7 +93,7 @@ class HighsEngine:
             self._set_basis(basis)
         highs.setOptionValue("simplex_strategy", _PRIMAL if primal else _DUAL)
         highs.setOptionValue("objective_bound", cutoff + 1e-7 * (1.0 + abs(cutoff)))
-        highs.run()
+        run(highs)
         status = _STATUSES.get(highs.getModelStatus(), UNFINISHED)
         pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
         solution = highs.getSolution()

@@ -1,4 +1,4 @@
-"""One interface to both floating-point engines. No answer leaves it unchecked."""
+"""One interface to all floating-point engines. No answer leaves it unchecked."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from parbb.errors import InputError, ParbbError
-from parbb.lp.dense import DenseEngine
+from parbb.lp.compiled import DictionaryEngine
 from parbb.lp.engine import Answer, Engine
 from parbb.lp.form import (
     AT_LOWER,
@@ -38,7 +38,7 @@ from parbb.lp.tiny_numbers import (
     tiny_numbers_matter,
 )
 
-EngineName = Literal["auto", "dense", "highs"]
+EngineName = Literal["auto", "dense", "sparse", "highs"]
 Status = Literal["optimal", "infeasible", "unbounded", "cutoff"]
 
 _NAMES: dict[int, Status] = {
@@ -77,8 +77,8 @@ class LPSolution:
 
 def choose_engine(engine: EngineName, rows: int, columns: int, nonzeros: int) -> EngineName:
     """The dense engine's work grows with the whole table, and HiGHS's with the nonzeros."""
-    if engine not in ("auto", "dense", "highs"):
-        raise InputError(f"engine must be one of auto, dense, highs, not {engine!r}.")
+    if engine not in ("auto", "dense", "sparse", "highs"):
+        raise InputError(f"engine must be one of auto, dense, sparse, highs, not {engine!r}.")
     if engine != "auto":
         return engine
     return "dense" if rows * columns <= max(2_000_000, 20 * nonzeros) else "highs"
@@ -86,8 +86,8 @@ def choose_engine(engine: EngineName, rows: int, columns: int, nonzeros: int) ->
 
 def new_engine(name: str, form: LpData) -> Engine:
     """For scaled data. Its answers are not checked."""
-    if name == "dense":
-        return DenseEngine(form)
+    if name != "highs":
+        return DictionaryEngine(form, sparse=name == "sparse")
     from parbb.lp.highs import HighsEngine
 
     return HighsEngine(form)

@@ -132,8 +132,8 @@ class Model(DecisionMaker):
 
         It takes the options of every search, such as `workers`, `ray`, `checkpoint` and
         `time_limit`, and those that choose the method: `method`, `engine`, `branching`,
-        `warm_start`, `cuts`, `heuristics` and `delta`. `start` gives each variable's value,
-        by name, in a solution known beforehand.
+        `warm_start`, `cuts`, `heuristics`, `presolve` and `delta`. `start` gives each variable's
+        value, by name, in a solution known beforehand.
         """
         from parbb.models.problem import solve_model
 

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 from parbb.errors import InputError
 
 Method = Literal["default", "tajima", "bard-moore", "ibaraki", "cutting-plane"]
-Engine = Literal["auto", "dense", "highs"]
+Engine = Literal["auto", "dense", "sparse", "highs"]
 Branching = Literal["hybrid", "product", "phi", "penalty"]
 WarmStart = Literal["dual", "primal", "cold"]
 
@@ -31,6 +31,7 @@ class MethodSettings:
     warm_start: WarmStart | None = None
     cuts: bool | None = None
     heuristics: bool | None = None
+    presolve: bool | None = None
     delta: float | None = None
     """For the cutting-plane method: at some optimum, each pair member is a multiple of this."""
 
@@ -41,6 +42,7 @@ class MethodSettings:
         _check_choice("warm_start", self.warm_start, (None, *get_args(WarmStart)))
         _check_choice("cuts", self.cuts, (None, True, False))
         _check_choice("heuristics", self.heuristics, (None, True, False))
+        _check_choice("presolve", self.presolve, (None, True, False))
         if self.method == "cutting-plane" and self.cuts is False:
             raise InputError("The cutting-plane method cannot do without cuts.")
         if self.delta is None:
@@ -53,6 +55,7 @@ class MethodSettings:
     def resolved(self) -> "MethodSettings":
         """These settings, with the method's own part wherever none was chosen."""
         own: dict[str, Any] = dict(zip(_PARTS, _PARTS_OF[self.method], strict=True))
+        own["presolve"] = self.method == "default" and not self.cuts
         return replace(self, **{name: own[name] for name in own if getattr(self, name) is None})
 
 

@@ -193,6 +193,7 @@ class Master:
             workers, idle, cores = self.workers, len(self._idle), self._cores[self._idle[0]]
         size = self._pacing.size(len(pool), workers, idle, cores, pool.order, now)
         budget = self._budget(int(min(size.nodes, max(1, nodes_left / idle))), size.seconds)
+        budget = replace(budget, time_left=self._settings.time_limit - now)
         self._open_loan(pool.take(size.roots, size.heavy), budget)
         return True
 

@@ -60,6 +60,8 @@ class Budget:
     """How many best solutions are wanted. Above 1, a new solution leaves `incumbent` as it is."""
     solutions: int | None = None
     """The search may stop once it has found this many."""
+    time_left: float = float("inf")
+    """Seconds until the whole run's time limit, for a step that cannot be cut to `seconds`."""
 
 
 @dataclass(slots=True)

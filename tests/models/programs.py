@@ -81,6 +81,20 @@ def badly_scaled(program, seed):
     )
 
 
+def rescaled(program, seed, factor):
+    """Rows and continuous columns in other units, and the objective times `factor`."""
+    units = 10.0 ** np.random.default_rng(seed).uniform(-6, 6, program.cost.size)
+    units[program.integers] = 1
+    return replace(
+        badly_scaled(program, seed + 1),
+        matrix=badly_scaled(program, seed + 1).matrix @ sparse.diags_array(units),
+        lower=program.lower / units,
+        upper=program.upper / units,
+        cost=program.cost * units * factor,
+        offset=program.offset * factor,
+    )
+
+
 def brute_force(program):
     """The status and the objective."""
     options = [[[(u, 0, 0)], [(v, 0, 0)]] for u, v in program.pairs]

@@ -52,6 +52,12 @@ def test_the_random_programs_have_every_status():
     assert min(map(statuses.count, ["optimal", "infeasible", "unbounded"])) >= 5
 
 
+def test_sparse_factors_agree_with_brute_force():
+    for seed in SEEDS:
+        program, *expected = solved_program(seed)
+        assert_solves(program, MethodSettings(engine="sparse"), *expected, seed)
+
+
 @both_engines
 @pytest.mark.parametrize("variant", VARIANTS, ids=str)
 def test_every_rule_agrees_with_brute_force(engine, variant):

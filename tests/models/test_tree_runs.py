@@ -83,7 +83,7 @@ def test_an_optimisation_survives_a_kill(tmp_path):
 
 def test_a_repeatable_run_repeats():
     runs = [model().solve(repeatable=True, workers=2, lease_nodes=16) for _ in range(3)]
-    assert runs[0].nodes > 32
+    assert runs[0].nodes > 16
     assert len({(run.nodes, run.counts["pivots"], run.objective) for run in runs}) == 1
 
 

@@ -69,10 +69,10 @@ class GameLp:
         return NodeAnswer(empty, answer.values if answer.status == OPTIMAL else None, answer.basis)
 
     def _new_engine(self) -> Engine:
-        from parbb.lp.dense import DenseEngine
+        from parbb.lp.compiled import DictionaryEngine
         from parbb.lp.highs import HighsEngine
 
-        return HighsEngine(self._form) if self._small else DenseEngine(self._form)
+        return HighsEngine(self._form) if self._small else DictionaryEngine(self._form)
 
     def _set_cuts(self, choices: np.ndarray, upper: np.ndarray) -> None:
         """Y * probability + regret <= Y, where Y bounds the regret once a best reply is known."""

@@ -1,6 +1,7 @@
 """One node at a time, on either LP engine: the published methods, and every doubtful node."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -60,6 +61,13 @@ class Evaluator:
         except NumericalError:
             step = self.split(node)
         return replace(step, dropped=self._dropped, counts=self._counts.copy())
+
+    def solved(self, node: OpenNode, cutoff: float) -> tuple[OpenNode, int]:
+        """The node with the basis at which its LP ends, and the pivots that took."""
+        self._load(node, cutoff)
+        with suppress(NumericalError):
+            self._solve()
+        return self._packed(node, self._box, self._taken), self._counts["pivots"]
 
     def split(self, node: OpenNode) -> Step:
         """Branch on the node just evaluated, whose LP or whose optimum has failed a check."""

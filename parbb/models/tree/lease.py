@@ -5,6 +5,7 @@ from math import inf
 from time import perf_counter
 
 from parbb.lp.kernels import Floats
+from parbb.models.tree.branch_and_cut import BranchAndCut
 from parbb.models.tree.heuristics import Heuristics
 from parbb.models.tree.nodes import OpenNode
 from parbb.models.tree.solver import Solver
@@ -17,6 +18,7 @@ _TRIALS = 2
 _SHARE_OF_CLIMB = 0.1
 _SHARE_OF_GAP = 0.5
 _ROUNDING = 1e-10
+_SHARE_OF_TIME_LEFT = 0.9  # so that HiGHS's point can still be checked and reported
 
 
 class LeaseSearch:
@@ -25,7 +27,14 @@ class LeaseSearch:
     Moving to a near relative costs few pivots, and moving across the tree costs many.
     """
 
-    def __init__(self, solver: Solver, heuristics: Heuristics | None, budget: Budget) -> None:
+    def __init__(
+        self,
+        solver: Solver,
+        heuristics: Heuristics | None,
+        budget: Budget,
+        helper: BranchAndCut | None = None,
+    ) -> None:
+        self._helper, self._end = helper, perf_counter() + budget.time_left
         self.found: list[Found[Floats]] = []
         self.nodes = 0
         self._solver, self._heuristics, self._budget = solver, heuristics, budget
@@ -50,7 +59,10 @@ class LeaseSearch:
         self._put_off(nodes)
         while self._next or self._heap:
             # The first turn is the tree's, so that every lease evaluates a node.
-            if self.nodes and self._heuristics and self._heuristics.busy:
+            if self.nodes and self._helper and self._helper.is_due(self._solver.nodes):
+                self._consult(self._helper)
+                deadline = max(deadline, min(perf_counter() + budget.seconds, self._end))
+            elif self.nodes and self._heuristics and self._heuristics.busy:
                 self._report(self._heuristics.advance(self._cutoff))
             else:
                 self._work(self._take())
@@ -59,9 +71,21 @@ class LeaseSearch:
                 break
         return [entry[2] for entry in sorted(self._heap, reverse=True)] + self._next
 
+    def _consult(self, helper: BranchAndCut) -> None:
+        solver, budget = self._solver, self._budget
+        rival = min(node.bound for node in [*self._next, *(entry[2] for entry in self._heap)])
+        seconds = _SHARE_OF_TIME_LEFT * (self._end - perf_counter())
+        columns = helper.take_turn(self._cutoff, rival, budget, seconds)
+        solver.counts["highs_turns"] += 1
+        if columns is not None:
+            piece = OpenNode(-inf, 0.0, solver.relaxation.piece_at(columns))
+            self._report(solver.work(piece, self._cutoff, inf, nodes=1, trials=1)[1])
+
     def _work(self, node: OpenNode) -> None:
-        if node.bound >= self._cutoff:
-            self._dropped = min(self._dropped, node.bound)
+        # Nodes keep their own bounds, which order them and measure what a branching gains.
+        bound = max(node.bound, self._helper.bound) if self._helper else node.bound
+        if bound >= self._cutoff:
+            self._dropped = min(self._dropped, bound)
             return
         reach = self._reach(node)
         nodes = 1 if node.bound == -inf else self._budget.nodes - self.nodes

@@ -13,6 +13,7 @@ from parbb.models.settings import MethodSettings
 from parbb.models.tree.evaluation import Evaluator
 from parbb.models.tree.lease import LeaseSearch
 from parbb.models.tree.nodes import OpenNode
+from parbb.models.tree.presolve.root import presolve
 from parbb.models.tree.relaxation import LpRelaxation
 from parbb.models.tree.solver import Solver
 from parbb.search.problem import Budget
@@ -36,8 +37,9 @@ def _solve_tiny_program(settings: MethodSettings) -> None:
         pairs=np.array([[0, 1]]),
     )
     relaxation = LpRelaxation(program)
+    deductions = presolve(relaxation) if settings.presolve else None
     root = OpenNode(-inf, 1.0, relaxation.root())
-    solver = Solver(relaxation, settings, lambda point: True)
+    solver = Solver(relaxation, deductions, settings, lambda point: True)
     # The heuristics and the second opinions call kernels that so small a search never reaches.
     Evaluator(relaxation, settings, solver.engine).evaluate(root, inf)
     budget = Budget(10, inf, inf, inf, "depth", float)

@@ -13,17 +13,21 @@ from parbb.search.family import Family
 from parbb.search.problem import Budget, Node, Report
 
 if TYPE_CHECKING:
+    from parbb.models.tree.branch_and_cut import BranchAndCut
     from parbb.models.tree.heuristics import Heuristics
+    from parbb.models.tree.presolve.root import Deductions
     from parbb.models.tree.relaxation import LpRelaxation
     from parbb.models.tree.solver import Solver
 
 State = tuple[bytes, bytes, float]
 """The record, cuts and priority of `nodes.OpenNode`. The root's record is empty.
 
-A record refers to the relaxation's variables, so any change to those needs a new `layout`.
+A record refers to the relaxation's choices and to the units of its integers, so any change to those
+needs a new `layout`. Its basis is only a hint.
 """
 
 _CUTTING_ROUNDS = 500
+_LOCAL = ("_root", "_helper")
 _MOST_INTERPRETED = 100
 """Rows and columns up to which the interpreter begins while missing kernels are built."""
 
@@ -47,11 +51,14 @@ class ProgramProblem(Family[State, Floats, Any]):
         return f"a model with {columns:,} variables, {rows:,} rows and {pairs:,} pairs"
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = {name: value for name, value in vars(self).items() if name != "_relaxation"}
+        kept = {name: value for name, value in vars(self).items() if name not in _LOCAL}
         return {**kept, "_idle": []}
 
     def definition(self) -> dict[str, Any]:
-        return {"program": self.program.to_data(), "settings": asdict(self.settings)}
+        settings = asdict(self.settings)
+        if settings["presolve"] is None:  # as in checkpoints from before that option
+            del settings["presolve"]
+        return {"program": self.program.to_data(), "settings": settings}
 
     @classmethod
     def from_definition(cls, definition: dict[str, Any]) -> "ProgramProblem":
@@ -91,20 +98,21 @@ class ProgramProblem(Family[State, Floats, Any]):
         from parbb.models.tree.lease import LeaseSearch
         from parbb.models.tree.nodes import OpenNode
 
-        relaxation = self._relaxation
+        relaxation = self._root[0]
         if (relaxation.lower > relaxation.upper).any():
             return Report(nodes=1)
-        solver, heuristics = self._borrow(afresh=budget.seconds == inf)
+        repeatable = budget.seconds == inf
+        solver, heuristics = self._borrow(afresh=repeatable)
         lent = [
             OpenNode(
                 -inf if node.bound is None else relaxation.to_scaled(node.bound),
                 node.weight,
-                node.state[0] or relaxation.root(),
+                node.state[0] if node.state[1] else relaxation.fitted(node.state[0]),
                 *node.state[1:],
             )
             for node in nodes
         ]
-        lease = LeaseSearch(solver, heuristics, budget)
+        lease = LeaseSearch(solver, heuristics, budget, None if repeatable else self._helper)
         left = [
             Node((node.record, node.cuts, node.priority), self._bound(node.bound), node.share)
             for node in lease.search(lent)
@@ -114,13 +122,23 @@ class ProgramProblem(Family[State, Floats, Any]):
         return Report(lease.found, left, lease.nodes, self._bound(lease.dropped), counts)
 
     @cached_property
-    def _relaxation(self) -> "LpRelaxation":
+    def _root(self) -> tuple["LpRelaxation", "Deductions | None"]:
+        from parbb.models.tree.presolve.root import presolve
         from parbb.models.tree.relaxation import LpRelaxation
 
-        return LpRelaxation(self.program)
+        relaxation = LpRelaxation(self.program)
+        return relaxation, presolve(relaxation) if self.settings.resolved().presolve else None
+
+    @cached_property
+    def _helper(self) -> "BranchAndCut | None":
+        from parbb.models.tree.branch_and_cut import BranchAndCut
+
+        relaxation, deductions = self._root
+        is_default = self.settings.resolved() == MethodSettings().resolved()
+        return BranchAndCut(relaxation, deductions) if deductions and is_default else None
 
     def _bound(self, scaled: float) -> float | None:
-        return self._relaxation.to_objective(scaled) if isfinite(scaled) else None
+        return self._root[0].to_objective(scaled) if isfinite(scaled) else None
 
     def _borrow(self, *, afresh: bool) -> tuple["Solver", "Heuristics | None"]:
         """A solver learns from earlier leases, which a repeatable run (with no clock) forbids."""
@@ -132,7 +150,7 @@ class ProgramProblem(Family[State, Floats, Any]):
         except IndexError:
             afresh = True
         if afresh:
-            solver = Solver(self._relaxation, self.settings.resolved(), self.admits)
+            solver = Solver(*self._root, self.settings.resolved(), self.admits)
             heuristics = Heuristics(solver) if solver.settings.heuristics else None
         solver.counts.clear()
         solver.counts.update(lps=0, pivots=0, cuts=0, fixings=0)

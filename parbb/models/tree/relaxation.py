@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from parbb.lp.form import AT_LOWER, BASIC, scale
+from parbb.lp.form import AT_LOWER, BASIC, LpData, rows_of, scale
 from parbb.lp.kernels import Floats, Integers
 from parbb.lp.tiny_numbers import tiny_numbers_matter
 from parbb.models.program import Program
@@ -72,6 +72,12 @@ class LpRelaxation:
         taken = np.zeros(self.basis_at - self.sides_at, np.int8)
         return self.record(self.lower, self.upper, taken, basis)
 
+    def fitted(self, record: bytes) -> bytes:
+        """A record whose basis is for an LP with other rows gets the root's. b"" is the root."""
+        if len(record) == self.basis_at + self.lower.size:
+            return record
+        return record[: self.basis_at] + self.root()[min(len(record), self.basis_at) :]
+
     def unpack(self, record: bytes) -> tuple[PointInBox, Integers, bytes]:
         """A node's bounds, the sides that it has taken, and its basis."""
         size = self.lower.size
@@ -105,6 +111,83 @@ class LpRelaxation:
         variables = self._variable[columns]
         units = self.units[variables]
         return variables, self._shift[columns] / units, step * abs(self._divisor[columns]) / units
+
+    def whole_variables(self) -> Integers:
+        return self._variable[np.unique(self.program.integers)]
+
+    def piece_at(self, columns: Floats) -> bytes:
+        """The record of the piece that is nearest to these values of the LP's columns."""
+        c, values = self.choices, np.append(columns, rows_of(self.form) @ columns)
+        misses = c.misses(values)
+        order = np.lexsort((misses, np.repeat(np.arange(c.sides.size - 1), np.diff(c.sides))))
+        taken = (order[c.sides[:-1]] - c.sides[:-1] + 1).astype(np.int8)
+        taken[: c.steps.size] = 0
+        whole = c.variable[: 2 * c.steps.size : 2]
+        values[whole] = np.rint(values[whole] / c.steps) * c.steps
+        return self.record(values, values, taken, self.basis_in(self.root()))
+
+    def ends(self, columns: Integers, values: Floats, flips: Integers) -> tuple[Integers, Floats]:
+        """Where columns rise above values, or with a flip fall below them: ends and origins."""
+        variables, divisors = self._variable[columns], self._divisor[columns]
+        flips = flips ^ (divisors > 0)
+        origins = (self._shift[columns] - divisors * values) / self.units[variables]
+        return 2 * variables + flips, origins * (1 - 2 * flips)
+
+    def add_rows(self, starts: Integers, columns: Integers, entries: Floats, upper: Floats) -> None:
+        """Append scaled inequalities."""
+        form = self.form
+        self.form = LpData(
+            np.append(form.starts, form.starts[-1] + starts[1:]),
+            np.append(form.columns, columns.astype(np.uint32)),
+            np.append(form.entries, entries),
+            form.cost,
+        )
+        self.lower = np.append(self.lower, np.full(upper.size, -np.inf))
+        self.upper = np.append(self.upper, upper)
+        self.units = np.append(self.units, np.ones(upper.size))
+        self.nonzeros += entries.size
+
+    def absorb_short_rows(self) -> None:
+        """Replace the variable of a row with one entry by its column, as in x + room = 1."""
+        form, c, n = self.form, self.choices, self.shape[1]
+        counts = np.append(0, np.cumsum(form.entries != 0))[form.starts]
+        rows = np.flatnonzero(np.diff(counts) == 1)
+        if not rows.size:
+            return
+        single = rows_of(form)[rows]
+        column, first = np.unique(single.indices, return_index=True)
+        factors, target = np.ones(self.lower.size), np.arange(self.lower.size)
+        gone = n + rows[first]
+        factors[gone], target[gone] = single.data[first], column
+        low, high = self._moved(gone, self.lower[gone], self.upper[gone], factors, target)
+        low, high = np.maximum(low, self.lower[column]), np.minimum(high, self.upper[column])
+        stays = (low > high) | np.isin(column, self._variable[self.program.integers])
+        factors[gone[stays]], target[gone[stays]] = 1.0, gone[stays]
+        limits = self._moved(c.variable, c.low, c.high, factors, target)
+        self.lower[column[~stays]], self.upper[column[~stays]] = low[~stays], high[~stays]
+        kept = target == np.arange(target.size)
+        number = (np.cumsum(kept) - 1)[target]
+        self.choices = c._replace(variable=number[c.variable], low=limits[0], high=limits[1])
+        ratios = (factors * self.units / self.units[target])[self._variable]
+        self._shift, self._divisor = self._shift / ratios, self._divisor / ratios
+        self._variable = number[self._variable]
+        self.lower, self.upper, self.units = self.lower[kept], self.upper[kept], self.units[kept]
+        lengths = np.diff(form.starts)
+        left, starts = np.repeat(kept[n:], lengths), np.append(0, np.cumsum(lengths[kept[n:]]))
+        self.form = LpData(starts, form.columns[left], form.entries[left], form.cost)
+
+    def _moved(
+        self, variables: Integers, low: Floats, high: Floats, factors: Floats, target: Integers
+    ) -> Floats:
+        """Intervals divided by factors. A rounding error must not carry them past a bound."""
+        ends, onto = (
+            np.sort([low / factors[variables], high / factors[variables]], 0),
+            target[variables],
+        )
+        for bound in (self.lower[onto], self.upper[onto]):
+            near = np.isclose(ends, bound, rtol=_NOISE, atol=0.0) & (onto != variables)
+            ends = np.where(near, bound, ends)
+        return np.ascontiguousarray(ends)
 
     def _translate(self, columns: Integers, low: Floats, high: Floats) -> Floats:
         """Intervals of columns, as intervals of their LP variables in true units."""

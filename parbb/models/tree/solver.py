@@ -5,32 +5,50 @@ from collections.abc import Callable
 from functools import cached_property
 
 from parbb.lp.kernels import Floats
-from parbb.lp.linear_program import choose_engine
+from parbb.lp.linear_program import EngineName
 from parbb.models.settings import MethodSettings
 from parbb.models.tree.compiled_search import CompiledSearch
 from parbb.models.tree.evaluation import Evaluator
 from parbb.models.tree.nodes import OpenNode, Step
+from parbb.models.tree.presolve.nodes import NodePropagation
+from parbb.models.tree.presolve.root import Deductions
 from parbb.models.tree.relaxation import LpRelaxation
 
 _COMPILED_PARTS = ("hybrid", "dual", False)
 _ENTRIES_A_CALL = 4_000_000  # nodes times table entries: some tens of milliseconds
+_ENTRIES_A_NONZERO = 100
+"""A table with this many entries for each nonzero of the LP costs as much as sparse factors."""
+_HIGHS_ROOT_FROM = 3000  # rows. Below that, HiGHS takes longer to load than it saves
+_NODES_A_PROPAGATION = 6
+_PROPAGATE_AFTER = 2500  # nodes. It doubles a node's cost, which only a large tree repays
 
 
 class Solver:
     def __init__(
-        self, relaxation: LpRelaxation, settings: MethodSettings, admits: Callable[[Floats], bool]
+        self,
+        relaxation: LpRelaxation,
+        deductions: Deductions | None,
+        settings: MethodSettings,
+        admits: Callable[[Floats], bool],
     ) -> None:
-        self.relaxation, self.settings = relaxation, settings
+        self.relaxation, self.deductions, self.settings = relaxation, deductions, settings
         self.counts: Counter[str] = Counter()
         self.floor = float("inf")
         """The least finite bound seen, which stands in for the root's."""
+        self.nodes = 0
         self._admits = admits
         m, n = relaxation.shape
-        self.engine = choose_engine(settings.engine, m, n, relaxation.nonzeros)
+        factors = _ENTRIES_A_NONZERO * (relaxation.nonzeros + m)
+        own: EngineName = "sparse" if m * n > factors else "dense"
+        self.engine: EngineName = own if settings.engine == "auto" else settings.engine
+        self._sparse = (own if self.engine == "highs" else self.engine) == "sparse"
         parts = (settings.branching, settings.warm_start, settings.cuts)
-        compiled = self.engine == "dense" and parts == _COMPILED_PARTS and not relaxation.delicate
-        self._compiled = CompiledSearch(relaxation) if compiled else None
-        self._nodes_a_call = 1 + _ENTRIES_A_CALL // (m * n + 1000)
+        compiled = parts == _COMPILED_PARTS and not relaxation.delicate
+        self._compiled = CompiledSearch(relaxation, sparse=self._sparse) if compiled else None
+        self._nodes_a_call = 1 + _ENTRIES_A_CALL // (min(m * n, factors) + 1000)
+        rows = compiled and not self._sparse
+        self._propagation = deductions and NodePropagation(relaxation, deductions, rows=rows)
+        self._rewritten = False
 
     def work(
         self, node: OpenNode, cutoff: float, reach: float, *, nodes: int, trials: int
@@ -39,11 +57,23 @@ class Solver:
 
         The step's unsettled node is dealt with: either its point is admitted, or it is split.
         """
+        if self._propagation and self.nodes >= _PROPAGATE_AFTER:
+            narrowed = self._propagation.narrowed(node)
+            if narrowed is None:
+                return Step(), None
+            node = narrowed
+            self.counts["fixings"] += self._propagation.fixings
+            self._fit_hull_rows(self._propagation.reaches)
+            nodes = min(nodes, _NODES_A_PROPAGATION) if self._propagation.pays else nodes
         if self._compiled is None:
             step = self._evaluator.evaluate(node, cutoff)
         else:
-            nodes = min(nodes, self._nodes_a_call)
+            nodes, pivots = min(nodes, self._nodes_a_call), 0
+            if self._starts_on_highs(node):
+                (node, pivots), nodes = self._evaluator.solved(node, cutoff), 1
             step = self._compiled.search(node, cutoff, reach, nodes=nodes, trials=trials)
+            step.counts["pivots"] += pivots
+        self.nodes += step.nodes
         point = self._admitted(step.values)
         if point is None and step.unsettled and self._compiled:
             second = self._evaluator.evaluate(step.unsettled, cutoff)
@@ -55,6 +85,21 @@ class Solver:
             step.children += self._evaluator.split(step.unsettled).children
         return step, point
 
+    def _starts_on_highs(self, node: OpenNode) -> bool:
+        """HiGHS then solves the node's LP, and the compiled search branches from its basis."""
+        relaxation = self.relaxation
+        if self.settings.engine != "auto" or relaxation.shape[0] < _HIGHS_ROOT_FROM:
+            return self.engine == "highs"
+        return relaxation.basis_in(node.record) == relaxation.basis_in(relaxation.root())
+
+    def _fit_hull_rows(self, reaches: Floats | None) -> None:
+        """Give the LP the rows that hold only below the node in hand, or else the root's."""
+        hull = self.deductions.hull if self.deductions else None
+        if self._compiled and hull and (self._rewritten or reaches is not None):
+            self._rewritten = reaches is not None
+            numbers = hull.numbers(hull.at_root if reaches is None else reaches)
+            self._compiled.rewrite_last_rows(*numbers)
+
     def _admitted(self, values: Floats | None) -> Floats | None:
         point = None if values is None else self.relaxation.point(values)
         return point if point is not None and self._admits(point) else None
@@ -62,5 +107,5 @@ class Solver:
     @cached_property
     def _evaluator(self) -> Evaluator:
         # Behind the compiled search it gives second opinions, so it asks the other engine first.
-        engine = "highs" if self._compiled else self.engine
+        engine = "highs" if self._compiled else self.settings.engine
         return Evaluator(self.relaxation, self.settings, engine)

@@ -1,13 +1,13 @@
-"""The compiled dense dictionary as an LP engine."""
+"""The compiled dictionary, dense or sparse, as an LP engine."""
 
 import numpy as np
 
 from parbb.lp.dictionary import (
-    PENDING,
+    BOUND,
     PIVOTS,
-    flush,
     install,
     new_dictionary,
+    read_row,
     recompute,
     write_basis,
 )
@@ -17,9 +17,14 @@ from parbb.lp.kernels import Floats, Integers
 from parbb.lp.simplex import solve
 
 
-class DenseEngine:
-    def __init__(self, form: LpData) -> None:
-        self._dictionary = new_dictionary(form._replace(cost=form.cost.copy()))
+class DictionaryEngine:
+    def __init__(self, form: LpData, *, sparse: bool = False) -> None:
+        self._dictionary = new_dictionary(form._replace(cost=form.cost.copy()), sparse=sparse)
+
+    @property
+    def bound(self) -> float:
+        """The checked bound of the latest answer, unless that was unfinished or unbounded."""
+        return float(self._dictionary.totals[BOUND])
 
     def set_cost(self, cost: Floats) -> None:
         self._dictionary.form.cost[:] = cost
@@ -42,9 +47,8 @@ class DenseEngine:
 
     def row(self, variable: int) -> Floats:
         d = self._dictionary
-        if d.counts[PENDING]:
-            flush(d)
         n = d.reduced.size
+        read_row(d, int(d.place[variable]) - n)
         row = np.zeros(d.variable.size)
-        row[d.variable[:n]] = d.table[d.place[variable] - n, :n]
+        row[d.variable[:n]] = d.row[:n]
         return row

@@ -1,0 +1,1 @@
+"""What the rows and the bounds say about the pairs, at the root and in the tree."""
