@@ -7,6 +7,7 @@ So only a face with many vertices needs LPs, and only against the leaves that ar
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, reduce
 from operator import and_, or_
+from time import thread_time
 
 import numpy as np
 
@@ -17,20 +18,28 @@ from parbb.polyhedra.polyhedron import Polyhedron
 
 _BASES_A_RIVAL, _MOST_BASES = 16, 4096
 """Listing this many bases costs about as much as one LP against another leaf."""
+_MOST_WASTE = 0.25
+"""The share of the time for listings that give up. With long numbers, they cost far more."""
 _REMEMBERED = 4096
 
 
 def components(
-    polyhedra: Sequence[Polyhedron], marks: Sequence[np.ndarray], dimensions: Sequence[int]
+    polyhedra: Sequence[Polyhedron],
+    marks: Sequence[np.ndarray],
+    dimensions: Sequence[int],
+    ranges: np.ndarray | None = None,
 ) -> list[list[int]]:
     """The leaves of each connected part, in order. `marks` has a row a leaf for each polyhedron.
 
-    No leaf may lie inside another, so one of no dimensions touches none.
+    No leaf may lie inside another, so one of no dimensions touches none. `ranges` spares LPs:
+    [leaf, quantity] has the least and the greatest value of a quantity such as a payoff. They may
+    be rounded to the nearest float, which never parts two ranges that overlap.
     """
     wide = sorted(np.flatnonzero(dimensions).tolist(), key=dimensions.__getitem__)
     sides = [_Side(each, rows[wide]) for each, rows in zip(polyhedra, marks, strict=True)]
     leader = list(range(len(dimensions)))
-    for group in _groups(sides, len(wide)):
+    ranges = np.zeros((len(dimensions), 0, 2)) if ranges is None else ranges
+    for group in _groups(sides, *ranges[wide].T.copy()):
         members = [wide[k] for k in _bits(group)]
         first = min(members)
         for member in members:
@@ -46,12 +55,14 @@ class _Side:
 
     def __init__(self, polyhedron: Polyhedron, marks: np.ndarray) -> None:
         self._polyhedron, self._marks = polyhedron, marks[:, : len(polyhedron.whole.place)]
-        slack = np.packbits(self._marks.T & TIGHT == 0, axis=1, bitorder="little")
-        self._slack_on = [int.from_bytes(row.tobytes(), "little") for row in slack]
+        self._slack_on = list(map(_as_bits, self._marks.T & TIGHT == 0))
         self._remembered = lru_cache(_REMEMBERED)(self._touching)
+        self._started, self._wasted = thread_time(), 0.0
 
     def touching(self, leaf: int, rivals: int) -> int | None:
         """The leaves whose face meets this one's. None if asking each of `rivals` is quicker."""
+        if self._wasted > _MOST_WASTE * (thread_time() - self._started):
+            return None
         bases = min(_BASES_A_RIVAL << (rivals.bit_count() - 1).bit_length(), _MOST_BASES)
         return self._remembered(self._marks[leaf].tobytes(), bases)
 
@@ -60,16 +71,19 @@ class _Side:
         return MarkedFace.at(self._polyhedron, marks) is not None
 
     def _touching(self, marks: bytes, bases: int) -> int | None:
+        started = thread_time()
         face = MarkedFace.at(self._polyhedron, np.frombuffer(marks, np.uint8))
         assert face is not None
         if face.dimension >= bases or (points := face.vertices(bases)) is None:
+            self._wasted += thread_time() - started
             return None
         slack = (np.flatnonzero(point[:-1]).tolist() for point in points if point[-1])
         return reduce(or_, (reduce(and_, map(self._slack_on.__getitem__, s), -1) for s in slack))
 
 
-def _groups(sides: list[_Side], count: int) -> set[int]:
+def _groups(sides: list[_Side], lows: np.ndarray, highs: np.ndarray) -> set[int]:
     """Whatever has joined the last leaf is passed over: the others will find their way to it."""
+    count = lows.shape[1]
     parent, unasked = list(range(count)), (1 << count) - 1
     members: dict[int, int] = {}
 
@@ -88,6 +102,8 @@ def _groups(sides: list[_Side], count: int) -> set[int]:
         halting.check()
         unasked ^= 1 << leaf
         rivals, unsure = unasked & ~group(leaf), []
+        if len(lows):
+            rivals &= _as_bits(((lows <= highs[:, [leaf]]) & (highs >= lows[:, [leaf]])).all(0))
         for side in sides:
             if rivals and (touching := side.touching(leaf, rivals)) is not None:
                 rivals &= touching
@@ -103,6 +119,10 @@ def _groups(sides: list[_Side], count: int) -> set[int]:
                 members[root(other)] = joined
                 rivals &= ~joined
     return set(members.values())
+
+
+def _as_bits(flags: np.ndarray) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
 def _bits(number: int) -> Iterator[int]:

@@ -21,7 +21,7 @@ from parbb.games.extensive.sets.leaves import TreeLeaf, whole_numbers
 from parbb.games.extensive.sets.plan_faces import PlanFace
 from parbb.games.extensive.sets.polyhedra import PlanPolytopes
 from parbb.notebook import html_table
-from parbb.numbers import exact_number, over_one_denominator, parse_integer
+from parbb.numbers import exact_number, nearest_float, over_one_denominator, parse_integer
 from parbb.search.result import Result
 
 
@@ -187,7 +187,10 @@ class TreeNashSubsets(TreeResult[TreeNashSubset]):
             return []
         marks = np.array([each._marks for each in self]).swapaxes(0, 1)
         sizes = [sum(each.dimensions) for each in self]
-        return components(self._polytopes.polyhedra, list(marks), sizes)
+        ranges = np.zeros((len(self), 2, 2))
+        for k in np.flatnonzero(sizes).tolist():
+            ranges[k] = [list(map(nearest_float, ends)) for ends in self[k].payoff_ranges]
+        return components(self._polytopes.polyhedra, list(marks), sizes, ranges)
 
     def outcomes(self, positions: Iterable[int]) -> list[PossibleEnding]:
         """The ends of play that these sets reach, such as those of one of the `components`."""
