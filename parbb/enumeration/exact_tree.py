@@ -9,6 +9,14 @@ import numpy as np
 
 from parbb.enumeration.maximal import Subsets, grows, is_overshadowed, no_subsets
 from parbb.enumeration.nodes import Pairing, Stack, copy_marks, mark_top, push, room
+from parbb.enumeration.probing import (
+    NOTHING_LEARNT,
+    NOTHING_LEFT,
+    Probes,
+    can_probe,
+    probed_branching,
+    probes,
+)
 from parbb.polyhedra.exact.arithmetic import portable
 from parbb.polyhedra.exact.comparisons import mark_implied
 from parbb.polyhedra.exact.dictionary import (
@@ -33,7 +41,7 @@ from parbb.polyhedra.exact.face import (
     tighten,
 )
 from parbb.polyhedra.exact.vertices import TOO_MANY, ray_memory, write_vertex, write_vertices
-from parbb.polyhedra.marks import BARRED, NONBASIC, TIGHT
+from parbb.polyhedra.marks import BARRED, NONBASIC, TIED, TIGHT
 
 NODES, VERTICES, LEAVES, CRAMPED, RAYS = range(5)
 _EMPTY, _SHRUNK, _DEFERRED = range(3)
@@ -61,6 +69,7 @@ class ExactTree(NamedTuple):
     is_homogeneous: bool
     lists_vertices: bool
     """If not, a leaf gets one vertex for each face, and its `leaf_marks`."""
+    probes: Probes
     keeps_maximal: bool
     """If so, a leaf that lies inside a larger one is dropped."""
     known: Subsets
@@ -103,6 +112,7 @@ def exact_tree(pairing: Pairing, dtype: type, bases: int | None = None) -> Exact
         shared=pairing.shared,
         is_homogeneous=pairing.polyhedra[0].is_homogeneous,
         lists_vertices=pairing.lists_vertices,
+        probes=probes(labels),
         keeps_maximal=pairing.keeps_maximal,
         known=no_subsets(labels),
         marks=np.zeros((len(faces), labels), np.uint8),
@@ -144,8 +154,14 @@ def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> N
     top = todo.size[0] - 1
     marks, weight = tree.marks, todo.weights[top]
     copy_marks(marks, todo.marks[top])
-    implied = 0 if alone else _mark_implied(tree)
-    verdict = _DEFERRED if implied > 0 else _shrink(tree, alone) if implied == 0 else _EMPTY
+    marks[0, 0] &= 255 - TIED
+    in_full = alone or (tree.shared > 0 and can_probe(tree.whole_p))
+    implied = 0 if in_full else _mark_implied(tree)
+    verdict = _DEFERRED if implied > 0 else _shrink(tree, in_full) if implied == 0 else _EMPTY
+    probed = NOTHING_LEARNT
+    if verdict == _SHRUNK and tree.shared:
+        probed = probed_branching(tree.p, tree.whole_p, marks[0], tree.paired, tree.probes)
+        verdict = _EMPTY if probed == NOTHING_LEFT else verdict
     for side in range(len(marks) if verdict != _EMPTY and implied == 0 else 0):
         record(tree.q if side else tree.p, marks[side])
     if verdict != _SHRUNK:
@@ -164,7 +180,10 @@ def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> N
         return
     todo.size[0] = top
     target = todo if alone or undecided <= _FEW_LABELS else floating
-    if not alone and undecided > _FEW_LABELS and _gained_labels(marks, todo.marks[top]):
+    if probed >= 0:
+        target, label = todo, probed
+        marks[0, 0] |= TIED
+    elif not alone and undecided > _FEW_LABELS and _gained_labels(marks, todo.marks[top]):
         push(floating, marks, weight)
         return
     push(target, marks, weight / 2)

@@ -47,7 +47,7 @@ from parbb.polyhedra.floating.dictionary import (
 from parbb.polyhedra.floating.face import fix, has_interior, record, restore
 from parbb.polyhedra.floating.look_ahead import LookAheadMemory, is_out_of_reach, look_ahead_memory
 from parbb.polyhedra.floating.walk import NEVER, REACHED, UNSURE, reach
-from parbb.polyhedra.marks import BARRED, LOOSE, TIGHT
+from parbb.polyhedra.marks import BARRED, LOOSE, TIED, TIGHT
 
 NODES, PIVOTS, BRANCHINGS = range(3)
 _SIDE, _SLOT, _FORCED = range(3)
@@ -121,7 +121,7 @@ def _enter(tree: FloatingTree, source: Stack) -> int:
     push(tree.frames, source.marks[source.size[0]], source.weights[source.size[0]])
     marks, shared = tree.frames.marks[0], tree.shared
     tree.pending[0, _SIDE] = -1
-    verdict = _STAYS
+    verdict = _EXACT if marks[0, 0] & TIED else _STAYS
     for side in range(2 - shared):
         own, slots = _side(tree, word(0), side), 0
         outcome = restore(tree.faces[side], word(1), own.marks)

@@ -11,3 +11,5 @@ NONBASIC = 4
 """The label was a column of the last dictionary. Only a hint for the warm start."""
 LOOSE = 8
 """The slack is proved positive on the whole face, so its inequality may be left out."""
+TIED = 16
+"""On the first label only: a hint that exact arithmetic branches best on this face."""

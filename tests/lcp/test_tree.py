@@ -1,3 +1,4 @@
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 import parbb
 from benchmarks.lcp import all_patterns
+from benchmarks.structured.lcps import friction
 from parbb.lcp.definition import as_lcp
 from parbb.lcp.generators import generate
 from parbb.lcp.problem import LcpProblem
@@ -64,3 +66,21 @@ def test_a_search_in_many_runs_gives_the_same(tmp_path):
     while not result.complete:
         result = parbb.resume(tmp_path, node_limit=150)
     assert listing(result) == listing(parbb.lcp_solutions(**problem))
+
+
+@pytest.mark.parametrize("options", [{}, {"lease_nodes": 3}])
+def test_ties_do_not_multiply_the_leaves(options):
+    result = parbb.lcp_solutions(*friction(6, np.random.default_rng([6, 1])), workers=1, **options)
+    assert Counter(piece.dimension for piece in result.pieces) == {9: 1, 12: 5, 16: 9, 20: 5, 24: 1}
+    assert len(result.search.solutions) < 2 * len(result.pieces) and result.nodes < 1000
+
+
+def test_probing_loses_nothing_that_takagis_tree_finds():
+    problems = [friction(2, np.random.default_rng(seed)) for seed in range(3)]
+    for seed in range(30):
+        random = np.random.default_rng(seed)
+        M = random.integers(-2, 3, (8, 8)) * (random.random((8, 8)) < 0.35)
+        problems.append((M.astype(object) * 7 ** (seed % 2 * 30), random.integers(-1, 9, 8) // 5))
+    for problem in problems:
+        expected = listing(parbb.lcp_solutions(*problem, method="takagi1"))
+        assert listing(compiled(*problem, lease_nodes=5)) == expected
