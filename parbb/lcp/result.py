@@ -1,7 +1,9 @@
 """The solution set of a linear complementarity problem."""
 
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, reduce
+from itertools import compress
+from operator import and_
 from typing import Any
 
 import numpy as np
@@ -95,15 +97,15 @@ def _maximal(leaves: Iterable[Leaf], labels: int) -> list[Leaf]:
     distinct = {tight_labels(leaf, labels): leaf for leaf in leaves}
     keys = sorted(distinct, key=lambda key: (key[::2].count(0), key))
     tight = np.frombuffer(b"".join(keys), bool).reshape(len(keys), labels)
-    wide = np.array([distinct[key].dimension > 0 for key in keys], bool)
-    # For each label, a bit for each wide leaf on which it is loose.
-    loose_on = np.packbits(~tight[wide].T, axis=1)
-    everyone = np.packbits(np.ones(wide.sum(), bool))
-    kept = []
-    for key, flags, is_wide in zip(keys, tight, wide.tolist(), strict=True):
-        if (flags[::2] & flags[1::2]).any():
-            holders = np.bitwise_and.reduce(loose_on[~flags], axis=0) & everyone
-            if np.bitwise_count(holders).sum() > is_wide:
-                continue
-        kept.append(distinct[key])
-    return kept
+    dimensions = np.array([distinct[key].dimension for key in keys], int)
+    may_lie_inside = (tight[:, ::2] & tight[:, 1::2]).any(axis=1)
+    is_kept = np.ones(len(keys), bool)
+    for dimension in sorted(set(dimensions[may_lie_inside].tolist()), reverse=True):
+        larger = tight[is_kept & (dimensions > dimension)]
+        if len(larger):
+            # For each label, a bit for each larger leaf on which it is loose.
+            packed = np.packbits(~larger.T, axis=1)
+            loose_on = [int.from_bytes(row.tobytes(), "big") for row in packed]
+            for at in np.flatnonzero(may_lie_inside & (dimensions == dimension)).tolist():
+                is_kept[at] = reduce(and_, compress(loose_on, (~tight[at]).tolist()), -1) == 0
+    return [distinct[key] for key in compress(keys, is_kept)]
