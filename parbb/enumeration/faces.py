@@ -18,7 +18,7 @@ from parbb.numbers import Exact
 from parbb.polyhedra.exact.arithmetic import in_compiled_code
 from parbb.polyhedra.exact.dictionary import HEIGHT, WIDTH, Face, duplicate, halt
 from parbb.polyhedra.exact.digits import can_hold, in_integers, in_words, integers
-from parbb.polyhedra.exact.questions import IMPROVE, MINIMISE, RESTORE, VERTICES, answer
+from parbb.polyhedra.exact.questions import IMPROVE, MINIMISE, RANGES, RESTORE, VERTICES, answer
 from parbb.polyhedra.exact.vertices import ray_memory, write_vertex
 from parbb.polyhedra.marks import NONBASIC, TIGHT
 from parbb.polyhedra.polyhedron import Polyhedron
@@ -100,6 +100,12 @@ class MarkedFace:
         below = np.eye(1, len(above), len(above) - 1, object)[0] if below is None else below
         low, high = self._least(above, below), self._least(-above, below)
         return low, None if high is None else -high
+
+    def slack_ranges(self) -> list[Range]:
+        """The `Range` of every label, for far less than asking for each."""
+        out = np.empty((4, len(self.dictionary.place)), object)
+        _asked(RANGES, self.dictionary, out)
+        return [(Fraction(a, b), Fraction(c, d) if d else None) for a, b, c, d in out.T.tolist()]
 
     def row(self, form: np.ndarray) -> np.ndarray:
         """The form in the terms of the dictionary, like a row of its table."""

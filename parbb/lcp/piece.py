@@ -56,14 +56,8 @@ class Piece:
         """Each variable's least and greatest value on the piece. None where it has no limit."""
         ranges: list[Range] = [(value, value) for value in self.point]
         if self._leaf.dimension:
-            face = self._face()
-            for i, form, origin in self._polyhedron.forms():
-                halting.check()
-                ends = face.range(form)
-                low, high = (
-                    e if e is None else origin + e / self._polyhedron.divisor for e in ends
-                )
-                ranges[i] = low, high
+            for i, ends in self._polyhedron.ranges_on(self._face()):
+                ranges[i] = ends
         for line in self._polyhedron.lines:
             ranges = [
                 (None, None) if step else ends for step, ends in zip(line, ranges, strict=True)
@@ -124,7 +118,12 @@ def generators(piece: Piece, most: float) -> Generators | None:
     polyhedron = piece._polyhedron
     if piece._listed is None and piece._leaf.dimension == 0:
         piece._listed = _with_lines(polyhedron, {piece.point}, set())
-    if piece._listed is None and (points := piece._face().vertices(most)) is not None:
+    may_be_few = piece._leaf.dimension < most
+    if (
+        piece._listed is None
+        and may_be_few
+        and (points := piece._face().vertices(most)) is not None
+    ):
         vertices, rays = set(), set()
         for row in points[:, polyhedron.coordinates].tolist():
             halting.check()

@@ -15,8 +15,9 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from parbb import halting
+from parbb.enumeration.faces import MarkedFace, Range
 from parbb.lcp.definition import Lcp, Point, check_order
-from parbb.numbers import Exact, number_text, over_one_denominator, parse_integer
+from parbb.numbers import Exact, exact_number, number_text, over_one_denominator, parse_integer
 from parbb.polyhedra.elimination import Eliminated
 from parbb.polyhedra.exact.dictionary import Face, whole_polytope
 
@@ -86,15 +87,22 @@ class LcpPolyhedron(Eliminated):
         common = math.gcd(*steps)
         return tuple(step // common for step in steps)
 
-    def forms(self) -> Iterator[tuple[int, np.ndarray, Exact]]:
-        """For each variable that moves, a form and a number: x = number + form / divisor."""
+    def ranges_on(self, face: MarkedFace) -> Iterator[tuple[int, Range]]:
+        """Each variable that moves, with its range if the lines are left out."""
+        slacks = face.slack_ranges()
         for i, label in self._label_of.items():
-            form = np.zeros(self.mark_count, object)
-            if label < self.labels:
-                form[label] = self.divisor
-            elif label in self.row_of:
-                form[-1], form[self.columns] = self.row_of[label][0], -self.row_of[label][1:]
-            yield i, self._sign[i] * form, self._origin[i]
+            halting.check()
+            ends = slacks[label] if label < self.labels else self._free_range(face, label)
+            step, origin = Fraction(self._sign[i], self._units[i]), self._origin[i]
+            low, high = (end if end is None else exact_number(origin + step * end) for end in ends)
+            yield i, (low, high) if step > 0 else (high, low)
+
+    def _free_range(self, face: MarkedFace, label: int) -> Range:
+        form = np.zeros(self.mark_count, object)
+        if label in self.row_of:
+            form[-1], form[self.columns] = self.row_of[label][0], -self.row_of[label][1:]
+        low, high = (end if end is None else end / self.divisor for end in face.range(form))
+        return low, high
 
     def _steps(self, coordinates: Sequence[Any]) -> list[Any]:
         steps = [0] * len(self._origin)

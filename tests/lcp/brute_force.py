@@ -95,3 +95,11 @@ def connected_parts(pieces):
         parts = [part for part in parts if part not in touched]
         parts.append(frozenset([piece]).union(*touched))
     return set(parts)
+
+
+def ranges_from_generators(piece):
+    def end(i, sign):
+        is_open = any(sign * ray[i] > 0 for ray in piece.rays)
+        return None if is_open else sign * max(sign * vertex[i] for vertex in piece.vertices)
+
+    return [(end(i, -1), end(i, 1)) for i in range(len(piece.point))]

@@ -9,7 +9,13 @@ from scipy import sparse
 import parbb
 from parbb import lcp_solutions
 from parbb.lcp.generators import generate
-from tests.lcp.brute_force import brute_force, connected_parts, lines_of, signature
+from tests.lcp.brute_force import (
+    brute_force,
+    connected_parts,
+    lines_of,
+    ranges_from_generators,
+    signature,
+)
 
 BOXES = [(0, None)] * 4 + [(None, None), (None, 1), (-1, 1), (Fraction(1, 2), 2), (1, 1), (0, 1)]
 
@@ -53,6 +59,7 @@ def check_description(problem, piece):
     f = np.array(M, object) @ x + q
     assert x in piece
     assert piece.point in piece.vertices
+    assert piece.ranges == ranges_from_generators(piece)
     assert piece.at_lower == tuple(np.flatnonzero(x == lower))
     assert piece.at_upper == tuple(np.flatnonzero(x == upper))
     moving = [low is None or low != high for low, high in zip(lower, upper, strict=True)]

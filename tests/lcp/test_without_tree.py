@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.optimize import linprog
 
 import parbb
 from benchmarks.structured.lcps import regions
@@ -17,7 +18,7 @@ from parbb.lcp import problem
 from parbb.lcp.definition import as_lcp
 from parbb.lcp.monotone import interior, solution
 from parbb.polyhedra import factoring
-from tests.lcp.brute_force import brute_force, lines_of, signature
+from tests.lcp.brute_force import brute_force, lines_of, ranges_from_generators, signature
 
 
 def tension(n):
@@ -65,6 +66,7 @@ def test_small_problems_agree_with_brute_force(at_any_order):
         assert agrees_with_brute_force(data, result), seed
         assert result.nodes == 1 or not result.lcp.moving
         assert all(piece.point in piece for piece in result.pieces)
+        assert all(piece.ranges == ranges_from_generators(piece) for piece in result.pieces)
         dimensions.add(max((piece.dimension for piece in result.pieces), default=None))
     assert dimensions >= {None, 0, 1, 2}
 
@@ -145,8 +147,20 @@ def test_a_market_agrees_with_the_tree(monkeypatch):
     [piece] = lcp_solutions(*data).pieces
     monkeypatch.setattr(problem, "_MOST_FOR_LEMKE", 100)
     [expected] = lcp_solutions(*data).pieces
-    for name in ("dimension", "at_lower", "f_zero", "vertices", "rays"):
+    for name in ("dimension", "at_lower", "f_zero", "vertices", "rays", "ranges"):
         assert getattr(piece, name) == getattr(expected, name)
+
+
+@pytest.mark.parametrize("unit", [1, Fraction(7**30, 3)])
+def test_the_ranges_of_a_market_agree_with_highs(unit):
+    M, q = regions(8, np.random.default_rng(1))
+    [piece] = lcp_solutions(M, q.astype(object) * unit).pieces
+    zero, sides = list(piece.f_zero), np.eye(len(q))
+    box = [(0, 0 if i in piece.at_lower else None) for i in range(len(q))]
+    for i in range(0, len(q), 3):
+        ends = [s * linprog(s * sides[i], -M, q, M[zero], -q[zero], box).fun for s in (1, -1)]
+        assert [float(Fraction(end) / unit) for end in piece.ranges[i]] == pytest.approx(ends)
+    assert piece.dimension > 1
 
 
 @pytest.mark.parametrize(("method", "cause"), [("default", "not monotone"), ("takagi1", "2,000")])
