@@ -63,7 +63,9 @@ def off_the_clock() -> Iterator[None]:
         halt.is_off_the_clock = False
 
 
-def within(seconds: float, work: Callable[[], object], tick: Callable[[float], object]) -> bool:
+def within(
+    seconds: float, work: Callable[[], object], tick: Callable[[float], object] = lambda _: None
+) -> bool:
     """Whether `work` ended in time. If not, or on Ctrl-C, it is halted and left behind.
 
     While waiting, `tick` is called with the seconds so far.

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from parbb.errors import InputError
 from parbb.formats.writing import counted
 from parbb.plots import games, runs, trees
+from parbb.plots.game_scene import Scene
 from parbb.plots.saving import render
 
 PANELS = ("payoffs", "strategies", "progress", "workers")
@@ -48,17 +49,15 @@ def draw(result: Any, names: Sequence[str] | None) -> Figure:
             figure = Picture(layout="constrained")
             trees.draw_tree(figure, result)
         return figure
-    scene = games.Scene(result) if hasattr(result, "game") else None
+    game = games.GamePanels(Scene(result)) if hasattr(result, "game") else None
     offered: dict[str, list[Callable[[Axes], None]]] = {
-        "payoffs": [scene.draw_payoffs] if scene else [],
-        "strategies": [partial(scene.draw_simplex, p) for p in scene.small_players]
-        if scene
-        else [],
+        "payoffs": [game.draw_payoffs] if game else [],
+        "strategies": [partial(game.draw_mixes, p) for p in game.scene.mixes] if game else [],
         "progress": [partial(runs.draw_progress, search.history)],
         "workers": [partial(runs.draw_workers, search.history)],
     }
     if names is None:
-        is_brief = scene is not None and search.seconds < _SECONDS_WORTH_DRAWING
+        is_brief = game is not None and search.seconds < _SECONDS_WORTH_DRAWING
         names = [name for name in PANELS[: 2 if is_brief else 4] if offered[name]]
     for name in names or [""]:
         if not offered.get(name):
@@ -69,11 +68,14 @@ def draw(result: Any, names: Sequence[str] | None) -> Figure:
     columns = math.ceil(len(panels) / rows)
     with rc_context(_STYLE):
         figure = Picture((max(6.4, 4.6 * columns), 4.4 * rows), layout="constrained")
+        figure.get_layout_engine().set(wspace=0.08)  # type: ignore[call-arg, union-attr]
         for position, panel in enumerate(panels, 1):
             panel(figure.add_subplot(rows, columns, position))
-        about = scene.title if scene else counted(search.nodes, "node")
-        verdict = result.status.replace("_", " ") + ("" if result.complete else ", partial")
-        if not result.complete and getattr(result, "answered", False):
-            verdict = "there may be others"
-        figure.suptitle(f"{about} ({verdict})")
+        about = game.title if game else counted(search.nodes, "node")
+        if not result.complete:
+            stop = f"partial: {result.status.replace('_', ' ')}"
+            about += f" ({'there may be others' if getattr(result, 'answered', False) else stop})"
+        elif game is None:
+            about += f" ({result.status})"
+        figure.suptitle(about, wrap=True)
     return figure

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import parbb
+from benchmarks.structured.games import game
 from examples.knapsack import Knapsack, random_items
 from parbb.cli.main import main
 from parbb.games.generators import generate
-from parbb.plots import games
+from parbb.plots import game_scene
 
 ENTRY = Path(__file__).parents[2] / "examples" / "games" / "market_entry.efg"
 
@@ -27,11 +28,27 @@ def test_equilibria_stand_at_their_payoffs_and_mixes():
 
 @pytest.mark.parametrize(("most", "shapes"), [(150, 1), (0, 4)])
 def test_a_nash_subset_is_a_rectangle_of_payoffs(monkeypatch, most, shapes):
-    monkeypatch.setattr(games, "_MOST_FOR_SUBSETS", most)
+    monkeypatch.setattr(game_scene, "_MOST_FOR_SUBSETS", most)
     result = parbb.equilibria([[1, 2], [1, 2]], [[3, 3], [5, 5]])
     _, *drawn = parbb.plot(result, panels="payoffs").axes[0].patches
     corners = {tuple(corner) for shape in drawn for corner in shape.get_xy()}
     assert (corners, len(drawn)) == ({(1, 3), (1, 5), (2, 3), (2, 5)}, shapes)
+
+
+def test_sets_are_drawn_without_their_corners():
+    result = parbb.equilibria([[1, 2], [1, 2]], [[3, 3], [5, 5]], sets=True)
+    payoffs, row, _ = parbb.plot(result).axes[:3]
+    assert set(map(tuple, payoffs.patches[-1].get_xy())) == {(1, 3), (1, 5), (2, 3), (2, 5)}
+    assert np.ptp(row.patches[-1].get_xy()[:, 0]) == 1
+
+
+def test_a_long_mix_is_a_row_that_is_shaded_on_its_support():
+    result = parbb.equilibria(*game("first_price", 12, 1), sets=True)
+    for axes, name in zip(
+        parbb.plot(result, panels="strategies").axes, ("rows", "columns"), strict=True
+    ):
+        shaded = axes.images[0].get_array()[..., 3] > 0
+        assert [tuple(np.flatnonzero(row)) for row in shaded] == [getattr(s, name) for s in result]
 
 
 def test_bound_and_incumbent_meet_at_the_optimum():
