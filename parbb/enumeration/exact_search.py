@@ -125,6 +125,7 @@ class ExactSearch:
 
         marked = zip(self._pairing.polyhedra, todo.marks[todo.size[0] - 1], strict=True)
         wholes = [at_marked_basis(each.whole, marks) for each, marks in marked]
+        tree.compared_p.witnesses[:] = tree.compared_q.witnesses[:] = 0
         return tree._replace(whole_p=wholes[0], whole_q=wholes[-1])
 
     def _collect(self, tree: ExactTree) -> int:

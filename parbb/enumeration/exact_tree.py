@@ -18,8 +18,9 @@ from parbb.enumeration.probing import (
     probes,
 )
 from parbb.polyhedra.exact.arithmetic import portable
-from parbb.polyhedra.exact.comparisons import mark_implied
+from parbb.polyhedra.exact.comparisons import Comparisons, comparisons, is_ruled_out, mark_implied
 from parbb.polyhedra.exact.dictionary import (
+    HALTED,
     HEIGHT,
     PIVOTS,
     WIDTH,
@@ -73,6 +74,8 @@ class ExactTree(NamedTuple):
     keeps_maximal: bool
     """If so, a leaf that lies inside a larger one is dropped."""
     known: Subsets
+    compared_p: Comparisons
+    compared_q: Comparisons
     marks: np.ndarray
     """The node in hand. The stack keeps the original, in case a number outgrows a word."""
     slacks: np.ndarray
@@ -103,6 +106,7 @@ def exact_tree(pairing: Pairing, dtype: type, bases: int | None = None) -> Exact
     if dtype is not object:
         wholes = [in_words(whole, 2 * bases * labels) for whole in wholes]
     faces = list(map(duplicate, wholes))
+    compared = [comparisons(whole, _LARGE_FACE) for whole in wholes]
     return ExactTree(
         whole_p=wholes[0],
         whole_q=wholes[-1],
@@ -115,6 +119,8 @@ def exact_tree(pairing: Pairing, dtype: type, bases: int | None = None) -> Exact
         probes=probes(labels),
         keeps_maximal=pairing.keeps_maximal,
         known=no_subsets(labels),
+        compared_p=compared[0],
+        compared_q=compared[-1],
         marks=np.zeros((len(faces), labels), np.uint8),
         slacks=np.empty((3 * bases, labels), dtype),
         leaves=np.empty((bases, 5), np.int64),
@@ -153,7 +159,8 @@ def _is_full(tree: ExactTree) -> bool:
 def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> None:
     top = todo.size[0] - 1
     marks, weight = tree.marks, todo.weights[top]
-    copy_marks(marks, todo.marks[top])
+    before = todo.marks[top]
+    copy_marks(marks, before)
     marks[0, 0] &= 255 - TIED
     in_full = alone or (tree.shared > 0 and can_probe(tree.whole_p))
     implied = 0 if in_full else _mark_implied(tree)
@@ -183,7 +190,7 @@ def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> N
     if probed >= 0:
         target, label = todo, probed
         marks[0, 0] |= TIED
-    elif not alone and undecided > _FEW_LABELS and _gained_labels(marks, todo.marks[top]):
+    elif not alone and undecided > _FEW_LABELS and _tight_labels(marks) > _tight_labels(before):
         push(floating, marks, weight)
         return
     push(target, marks, weight / 2)
@@ -195,13 +202,34 @@ def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> N
 
 @portable
 def _mark_implied(tree: ExactTree) -> int:
-    gained = 0
-    for side in range(len(tree.marks)):
-        whole = tree.whole_q if side else tree.whole_p
-        if whole.table.size > _LARGE_FACE and gained >= 0:
-            count = mark_implied(whole, tree.marks[side], tree.ray_memory)
-            gained = gained + count if count >= 0 else -1
-    return gained
+    """Mark all that comparing rows forces. Returns how many labels, or -1 if nothing is left."""
+    marks, shared, quiet, side = tree.marks, tree.shared, 0, 0
+    before = tight = _tight_labels(marks)
+    while quiet < len(marks) and not tree.p.size[HALTED]:
+        whole, memory = (tree.whole_q, tree.compared_q) if side else (tree.whole_p, tree.compared_p)
+        own, side = marks[side], (1 - shared) * (1 - side)
+        count = mark_implied(whole, own, memory) if len(memory.witnesses) else 0
+        if count < 0:
+            return -1
+        for i in range(1, len(memory.witnesses)):
+            label, other = whole.rows[i], marks[side]
+            is_open = label < tree.paired and not (own[label] | other[label ^ shared]) & TIGHT
+            if is_open and is_ruled_out(whole, i, own, memory, count):
+                if other[label ^ shared] & BARRED:
+                    return -1
+                other[label ^ shared] |= TIGHT
+        earlier, tight = tight, _tight_labels(marks)
+        quiet = 1 - shared if tight > earlier else quiet + 1
+    return tight - before
+
+
+@portable
+def _tight_labels(marks: np.ndarray) -> int:
+    count = 0
+    for side in range(len(marks)):
+        for label in range(marks.shape[1]):
+            count += marks[side, label] & TIGHT > 0
+    return count
 
 
 @portable
@@ -222,7 +250,9 @@ def _shrink(tree: ExactTree, alone: bool) -> int:
     while quiet < len(marks):
         face, other = (p, q) if side == 0 else (q, p)
         side = (1 - shared) * (1 - side)
-        defers = not (alone or shared) and other.size[HEIGHT] * other.size[WIDTH] > _LARGE_FACE
+        if not alone and _is_large(face) and _has_unmarked_zeros(tree):
+            return _DEFERRED
+        defers = not (alone or shared) and _is_large(other)
         forced = _force_unreachable(face, other, tree, marks[side], defers)
         if forced < 0 or is_barred(other, marks[side]):
             return _EMPTY
@@ -230,6 +260,22 @@ def _shrink(tree: ExactTree, alone: bool) -> int:
             return _DEFERRED
         quiet = 1 - shared if forced else quiet + 1
     return _SHRUNK
+
+
+@portable
+def _is_large(face: Face) -> bool:
+    return face.size[HEIGHT] * face.size[WIDTH] > _LARGE_FACE
+
+
+@portable
+def _has_unmarked_zeros(tree: ExactTree) -> bool:
+    """Whether the faces are known to be smaller than floating point took them to be."""
+    for side in range(len(tree.marks)):
+        face = tree.q if side else tree.p
+        for label in range(len(face.place)):
+            if face.place[label] == 0 and not tree.marks[side, label] & TIGHT:
+                return True
+    return False
 
 
 @portable
@@ -278,15 +324,6 @@ def _undecided_pairs(tree: ExactTree) -> tuple[int, int]:
                 # The nearer label is tried first, which finds a first solution sooner.
                 best, best_score = label ^ shared * (in_q < in_p), (in_p * in_q, in_p + in_q)
     return count, best
-
-
-@portable
-def _gained_labels(marks: np.ndarray, before: np.ndarray) -> bool:
-    for side in range(len(marks)):
-        for label in range(marks.shape[1]):
-            if (marks[side, label] ^ before[side, label]) & TIGHT:
-                return True
-    return False
 
 
 @portable

@@ -247,7 +247,7 @@ def _decide_label(tree: FloatingTree, frame: int) -> int:
 
 @inner
 def _branch(tree: FloatingTree, frame: int) -> None:
-    """The label is tight in a new frame. In this one it is barred, and its partner is tight."""
+    """The label is tight in a new frame, and its partner in this one. One bars the other's."""
     frames, child, slot = tree.frames, frame + 1, tree.pending[frame, _SLOT]
     p, q = _side(tree, frame, 0), _side(tree, frame, 1)
     for side in range(2 - tree.shared):
@@ -261,7 +261,11 @@ def _branch(tree: FloatingTree, frame: int) -> None:
     frames.weights[frame] -= frames.weights[child]
     label = p.centre.labels[slot]
     frames.marks[child, 0, label] |= TIGHT
-    p.marks[label] |= BARRED
+    # A label with a small facet makes others tight with it, and barring it rules those out too.
+    if tree.shared or in_p >= in_q:
+        p.marks[label] |= BARRED
+    else:
+        frames.marks[child, 1, label] |= BARRED
     q.marks[label ^ tree.shared] |= TIGHT
     tree.pending[child, _SIDE] = tree.pending[child, _FORCED] = 0
     tree.pending[child, _SLOT] = slot

@@ -1,8 +1,10 @@
-"""Labels that must be tight, as far as comparing two rows can show it. It takes no pivot.
+"""What comparing two rows shows of a face. It takes no pivot.
 
 In a game: if a best reply is weakly dominated, so is the other strategy a best reply, and nothing
 is played against which it earns more.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,42 +12,96 @@ from parbb.polyhedra.exact.arithmetic import portable
 from parbb.polyhedra.exact.dictionary import HEIGHT, WIDTH, Face, minor_sign
 from parbb.polyhedra.marks import BARRED, TIGHT
 
+_MOST_ROWS_A_COLUMN = 8
+"""Comparing all pairs of rows then costs about as much as this many pivots."""
+
+
+class Comparisons(NamedTuple):
+    """The memory for one polyhedron."""
+
+    witnesses: np.ndarray
+    """[i, k]: a column in which row k was found to fall short of row i, or 0."""
+    live: np.ndarray
+    """The columns, those that may be positive first."""
+    position: np.ndarray
+    """Of each column in `live`."""
+    follows: np.ndarray
+    """For each row: one whose being tight makes it tight, or 0."""
+    can_be_tight: np.ndarray
+
+
+def comparisons(whole: Face, fewest_cells: int) -> Comparisons:
+    """It has no witnesses if the polyhedron is too small or too tall to be worth comparing."""
+    height, width = whole.table.shape
+    rows = height * (height * width > fewest_cells and height <= _MOST_ROWS_A_COLUMN * width)
+    live, position = np.zeros(width, np.int64), np.full(width, width)
+    follows, can_be_tight = np.zeros(height, np.int64), np.zeros(height, bool)
+    return Comparisons(np.zeros((rows, rows), np.int32), live, position, follows, can_be_tight)
+
 
 @portable
-def mark_implied(whole: Face, marks: np.ndarray, live: np.ndarray) -> int:
-    """Mark them in one pass. Returns how many, or -1 if the face is empty or barred.
+def mark_implied(whole: Face, marks: np.ndarray, memory: Comparisons) -> int:
+    """Mark the labels that the tight rows imply.
 
-    `live` is scratch, with room for the columns.
+    Returns how many columns are left, or -1 if the face is empty or barred.
     """
-    gained, count = 0, -1
+    count, last = 0, whole.size[WIDTH] - 1
+    for j in range(1, whole.size[WIDTH]):
+        if marks[whole.columns[j]] & TIGHT:
+            last -= 1
+            memory.live[last], memory.position[j] = j, last
+        else:
+            memory.live[count], memory.position[j] = j, count
+            count += 1
+    for i in range(whole.size[HEIGHT]):
+        memory.follows[i], memory.can_be_tight[i] = 0, False
     for i in range(1, whole.size[HEIGHT]):
-        if not (marks[whole.rows[i]] & TIGHT and whole.table[i, 0] > 0):
+        if marks[whole.rows[i]] & TIGHT and memory.follows[i] == 0 and count >= 0:
+            count = _follow(whole, i, marks, memory, count, TIGHT)
+    return count
+
+
+@portable
+def is_ruled_out(whole: Face, i: int, marks: np.ndarray, memory: Comparisons, count: int) -> bool:
+    """Whether row i is tight nowhere, or only with a barred label. It follows `mark_implied`."""
+    if not memory.can_be_tight[memory.follows[i]]:
+        memory.can_be_tight[i] = _follow(whole, i, marks, memory, count, 0) >= 0
+        return not memory.can_be_tight[i]
+    return False
+
+
+@portable
+def _follow(
+    whole: Face, i: int, marks: np.ndarray, memory: Comparisons, count: int, flag: int
+) -> int:
+    """Give `flag` to each label that row i makes tight. Returns the columns left, or -1."""
+    live, position, witnesses = memory.live, memory.position, memory.witnesses
+    for k in range(1, whole.size[HEIGHT] if whole.table[i, 0] > 0 else 0):
+        if position[witnesses[i, k]] < count or k == i:
             continue
-        for k in range(1, whole.size[HEIGHT]):
-            if count < 0:
-                count = 0
-                for j in range(1, whole.size[WIDTH]):
-                    live[count] = j
-                    count += not marks[whole.columns[j]] & TIGHT
-                if count == 0:
-                    return -1
-            # Given row i, row k's slack is a sum of columns. If none counts for it, it is zero.
-            passed, is_equal = 0, True
-            while passed < count:
-                sign = minor_sign(whole, k, live[passed], i, 0)
-                if sign < 0:
-                    break
-                passed, is_equal = passed + 1, is_equal and sign == 0
-            if passed < count:
-                continue
-            gained += not marks[whole.rows[k]] & TIGHT
-            marks[whole.rows[k]] |= TIGHT
-            for at in range(0 if is_equal else count):
-                if minor_sign(whole, k, live[at], i, 0) > 0:
-                    marks[whole.columns[live[at]]] |= TIGHT
-                    gained += 1
-            count = count if is_equal else -1
-    for label in range(len(whole.place)):
-        if marks[label] & TIGHT and marks[label] & BARRED:
+        # Given row i, row k's slack is a sum of columns. If none counts for it, all are zero.
+        passed, is_equal = 0, True
+        while passed < count:
+            sign = minor_sign(whole, k, live[passed], i, 0)
+            if sign < 0:
+                witnesses[i, k] = live[passed]
+                break
+            passed, is_equal = passed + 1, is_equal and sign == 0
+        if passed < count:
+            continue
+        if marks[whole.rows[k]] & BARRED:
             return -1
-    return gained
+        for at in range(-1 if is_equal else count - 1, -1, -1):
+            j = live[at]
+            if minor_sign(whole, k, j, i, 0) > 0:
+                if marks[whole.columns[j]] & BARRED:
+                    return -1
+                marks[whole.columns[j]] |= flag
+                count -= 1
+                live[at], live[count] = live[count], j
+                position[live[at]], position[j] = at, count
+        if count == 0:
+            return -1
+        marks[whole.rows[k]] |= flag
+        memory.follows[k] = i
+    return count

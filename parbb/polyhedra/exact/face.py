@@ -94,12 +94,17 @@ def tighten(face: Face) -> None:
 
 @portable
 def _row_never_seen_positive(face: Face) -> int:
-    found = 0
+    """The one that the fewest columns can raise. If none can, it is settled without a pivot."""
+    found, fewest = 0, face.size[WIDTH]
     for i in range(1, face.size[HEIGHT]):
         if face.table[i, 0] > 0:
             face.seen[face.rows[i]] = True
         elif not face.seen[face.rows[i]]:
-            found = i
+            raising, j = 0, 1
+            while j < face.size[WIDTH] and raising < fewest:
+                raising, j = raising + (face.table[i, j] < 0), j + 1
+            if raising < fewest:
+                found, fewest = i, raising
     return found
 
 
