@@ -120,7 +120,7 @@ def command(
         from parbb.api.games import equilibria
 
         if not (sets or one):
-            search = _naming_sets(search)
+            search = _naming_sets(search, is_tree)
         result = equilibria(read, method=method, sets=sets, one=one, perfect=perfect, **search)
     else:
         from parbb.games.best.problem import best_equilibrium
@@ -151,7 +151,7 @@ def _shows_tree_sets(tree: Any, counts_corners: bool) -> bool:
     return not ((counts_corners or is_quicker) and tree.has_small_strategic_form)
 
 
-def _naming_sets(search: SearchOptions) -> SearchOptions:
+def _naming_sets(search: SearchOptions, is_tree: bool) -> SearchOptions:
     """The same options, with a notice as soon as ties look like making the list huge."""
     show, has_told = search.get("progress"), False
 
@@ -159,7 +159,8 @@ def _naming_sets(search: SearchOptions) -> SearchOptions:
         nonlocal has_told
         # Only a face with many corners yields more of them than nodes, or makes a node this slow.
         is_prolific = progress.solutions > max(_MANY_CORNERS, progress.nodes)
-        is_slow = progress.seconds > _LONG_SECONDS + progress.nodes / 2000
+        # The strategic form of a tree is full of ties, so there any long wait is a sign.
+        is_slow = progress.seconds > _LONG_SECONDS + (0 if is_tree else progress.nodes / 2000)
         if (is_prolific or is_slow) and progress.open_nodes and not has_told:
             has_told = True
             _log.warning(

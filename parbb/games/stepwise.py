@@ -1,6 +1,5 @@
 """A computation with no tree, run by the engine for the sake of its limits and signals."""
 
-import math
 from collections.abc import Generator
 from dataclasses import replace
 from time import perf_counter
@@ -12,20 +11,25 @@ from parbb.search.family import Conclusion, Family
 from parbb.search.problem import Budget, Found, Node, Report, Solution
 from parbb.search.result import Result
 
-SPARE_SECONDS = 0.75
+_SPARE_SECONDS = 0.75
 """How far past its limit a search may go for the sake of one equilibrium."""
 
 
-def finish(steps: Generator[None, None, Solution], seconds: float = math.inf) -> Solution | None:
-    """Take the steps here and now. None if they need more than so many seconds."""
-    deadline = perf_counter() + seconds
+def finish(steps: Generator[None, None, Solution]) -> Solution:
+    """Take the steps here and now."""
     try:
-        while perf_counter() < deadline:
+        while True:
             halting.check()
             next(steps)
     except StopIteration as end:
         return end.value
-    return None
+
+
+def in_spare_time(steps: Generator[None, None, Solution]) -> Solution | None:
+    """For a search that has stopped. None if that takes too long, even within a single step."""
+    found: list[Solution] = []
+    halting.within(_SPARE_SECONDS, lambda: found.append(finish(steps)), lambda _: None)
+    return found[0] if found else None
 
 
 class Stepwise(Family[None, Solution, Conclusion]):

@@ -80,7 +80,7 @@ def _write_sets(page: Page, result: "TreeNashSubsets") -> None:
         page.say(f"{heading}. {_expectations(result.tree, _payoffs(page, result, component))}")
         rows = (
             _outcome(page, end, range_in_words(end.probability_range, page.number))
-            for end in result.outcomes(component)
+            for end in result.outcomes(component, page.most and page.most + 1)
         )
         page.table(("Outcome", "Probability", "Payoffs"), rows)
         for position in positions:

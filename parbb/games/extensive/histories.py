@@ -6,6 +6,7 @@ A player's *history* is the list of that player's own moves on the way to a node
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from parbb import halting
 from parbb.games.extensive.nodes import CHANCE, ENDING, Nodes, Pair
 from parbb.numbers import Exact
 
@@ -57,6 +58,7 @@ def histories_of(
             payoffs[first, second] = bounded(a), bounded(b)
         if number == ENDING:
             continue
+        halting.check()
         player, _, actions, chances = nodes.sets[number]
         if player == CHANCE:
             pending += [(first, second, bounded(chance * share)) for share in reversed(chances)]

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
-from parbb.games.extensive.nodes import CHANCE, ENDING, Pair
+from parbb.games.extensive.nodes import ENDING, Pair
 from parbb.games.extensive.tree import GameTree
 from parbb.notebook import html_table
 from parbb.numbers import Exact, short_text
@@ -55,9 +56,7 @@ class TreeEquilibrium:
             yield (visit := pending.pop())
             node, depth, _, chance = visit
             if (number := nodes.set_of[node]) != ENDING:
-                at = nodes.sets[number]
-                shares = at.chances if at.player == CHANCE else self.by_set[number]
-                steps = enumerate(zip(nodes.children(node), shares, strict=True))
+                steps = enumerate(zip(nodes.children(node), self._shares(number), strict=True))
                 pending += [(c, depth + 1, k, chance * p) for k, (c, p) in steps if p][::-1]
 
     def endings(self) -> Iterator[Ending]:
@@ -86,7 +85,16 @@ class TreeEquilibrium:
     @cached_property
     def sets_on_path(self) -> set[int]:
         """The positions in `Nodes.sets` that play may reach."""
-        return {self.tree.nodes.set_of[node] for node, *_ in self.reached()}
+        nodes, found, pending = self.tree.nodes, set[int](), [0]
+        while pending:
+            node = pending.pop()
+            if (number := nodes.set_of[node]) != ENDING:
+                found.add(number)
+                pending += compress(nodes.children(node), self._shares(number))
+        return found
+
+    def _shares(self, number: int) -> Sequence[Exact]:
+        return self.tree.nodes.sets[number].chances or self.by_set[number]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, TreeEquilibrium) and self.behaviour == other.behaviour

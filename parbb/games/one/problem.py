@@ -9,7 +9,7 @@ from parbb.games.polytopes import Polytopes, polytopes_of
 from parbb.games.results.blocks import Block
 from parbb.games.results.equilibria import Equilibria
 from parbb.games.results.equilibrium import Equilibrium, Mix
-from parbb.games.stepwise import SPARE_SECONDS, Stepwise, finish
+from parbb.games.stepwise import Stepwise, in_spare_time
 from parbb.search.problem import Found
 from parbb.search.result import Result
 from parbb.search.solutions import Solutions
@@ -48,7 +48,7 @@ def with_one_to_show(result: Result[Block], polytopes: Polytopes) -> Result[Bloc
 
     It never enters the search's own record, so a resumed search reports it once, on reaching it.
     """
-    if (block := finish(_steps(polytopes), SPARE_SECONDS)) is None:
+    if (block := in_spare_time(_steps(polytopes))) is None:
         return result
     return replace(result, solutions=Solutions(None, recent=[Found(block)]))
 

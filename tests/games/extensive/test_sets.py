@@ -161,3 +161,9 @@ def test_a_stopped_search_shows_one_and_resumes_to_the_same_sets(tmp_path):
 def test_too_many_actions_are_refused():
     with pytest.raises(parbb.InputError, match=r"3,003 actions.*--one"):
         parbb.equilibria(built(trees.tree("ultimatum", 1000, 1)), sets=True)
+
+
+def test_the_first_outcomes_are_those_of_the_whole_list():
+    found = parbb.equilibria(built(trees.tree("ultimatum", 4, 1)), sets=True)
+    (component,) = found.components
+    assert found.outcomes(component, 3) == found.outcomes(component)[:3]

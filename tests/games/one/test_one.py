@@ -1,6 +1,7 @@
 import random
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import parbb
 from benchmarks.structured import games
 from parbb.games.convert import as_game
 from parbb.games.one import paths
+from parbb.games.stepwise import in_spare_time
 from parbb.games.tree.perfection import PerfectProblem
 from parbb.polyhedra import complementary
 from parbb.search.run import run
@@ -115,3 +117,14 @@ def test_a_stopped_search_shows_one_and_a_resumed_one_counts_it_once(perfect, tm
     assert list(whole) == list(parbb.equilibria(A, B, perfect=perfect)) and shown in whole
     assert len(seen) == len(whole)
     assert list(parbb.iter_equilibria(A, B, node_limit=0, perfect=perfect)) == [shown]
+
+
+def test_a_stopped_search_does_not_wait_for_a_long_step():
+    released = threading.Event()
+
+    def steps():
+        released.wait()
+        yield None
+
+    assert in_spare_time(steps()) is None
+    released.set()

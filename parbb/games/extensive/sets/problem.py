@@ -15,7 +15,7 @@ from parbb.games.extensive.sets.results import TreeNashSubset, TreeNashSubsets
 from parbb.games.extensive.sets.roots import root_faces
 from parbb.games.extensive.subgames import subgame_perfect
 from parbb.games.extensive.tree import GameTree
-from parbb.games.stepwise import SPARE_SECONDS, finish
+from parbb.games.stepwise import in_spare_time
 from parbb.search.family import Family
 from parbb.search.problem import Budget, Node, Report
 from parbb.search.result import Result
@@ -85,12 +85,11 @@ class TreeSetsProblem(Family[bytes, TreeLeaf, TreeNashSubsets]):
         return [TreeNashSubset(self._polytopes, solution)]
 
     def conclude(self, result: Result[TreeLeaf]) -> TreeNashSubsets:
-        one = None
-        if not result.solutions and (
-            found := finish(subgame_perfect(self.tree.nodes), SPARE_SECONDS)
-        ):
-            one = TreeEquilibrium(self.tree, *found)
-        return TreeNashSubsets(self._polytopes, result, one)
+        if result.solutions:
+            sets = [TreeNashSubset(self._polytopes, leaf) for leaf in result.solutions]
+            return TreeNashSubsets(self.tree, result, sets, None)
+        found = in_spare_time(subgame_perfect(self.tree.nodes))
+        return TreeNashSubsets(self.tree, result, [], found and TreeEquilibrium(self.tree, *found))
 
     def to_columns(self, solutions: Sequence[TreeLeaf]) -> Mapping[str, Any]:
         return leaves.to_columns(solutions)

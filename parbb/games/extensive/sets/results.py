@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from parbb.games.extensive.results import (
 from parbb.games.extensive.sets.leaves import TreeLeaf, whole_numbers
 from parbb.games.extensive.sets.plan_faces import PlanFace
 from parbb.games.extensive.sets.polyhedra import PlanPolytopes
+from parbb.games.extensive.tree import GameTree
 from parbb.notebook import html_table
 from parbb.numbers import exact_number, nearest_float, over_one_denominator, parse_integer
 from parbb.search.result import Result
@@ -94,10 +96,10 @@ class TreeNashSubset:
             for sequence in actions
         ]
 
-    def endings(self) -> dict[int, PossibleEnding]:
-        """By node."""
+    def endings(self, most: int | None = None) -> dict[int, PossibleEnding]:
+        """By node, in the order of the tree."""
         nodes, endings = self.tree.nodes, {}
-        for node, ending, moves in self.equilibrium.plays():
+        for node, ending, moves in islice(self.equilibrium.plays(), most):
             low = high = ending.probability
             last = {nodes.sets[number].player: (number, branch) for number, branch in moves}
             for player, (number, branch) in last.items():
@@ -170,13 +172,13 @@ class TreeNashSubsets(TreeResult[TreeNashSubset]):
     """The result of `sets=True` for a tree: a sequence of sets, ordered by the actions they use."""
 
     def __init__(
-        self, polytopes: PlanPolytopes, search: Result[TreeLeaf], one: TreeEquilibrium | None
+        self,
+        tree: GameTree,
+        search: Result[TreeLeaf],
+        sets: Iterable[TreeNashSubset],
+        one: TreeEquilibrium | None,
     ) -> None:
-        leaves = sorted(search.solutions, key=_unused_sequences)
-        super().__init__(
-            polytopes.tree, search, [TreeNashSubset(polytopes, leaf) for leaf in leaves]
-        )
-        self._polytopes = polytopes
+        super().__init__(tree, search, sorted(sets, key=lambda each: _unused_sequences(each._leaf)))
         self.one = one
         """If the search stopped before its first set, an equilibrium found in another way."""
 
@@ -190,13 +192,16 @@ class TreeNashSubsets(TreeResult[TreeNashSubset]):
         ranges = np.zeros((len(self), 2, 2))
         for k in np.flatnonzero(sizes).tolist():
             ranges[k] = [list(map(nearest_float, ends)) for ends in self[k].payoff_ranges]
-        return components(self._polytopes.polyhedra, list(marks), sizes, ranges)
+        return components(self[0]._polytopes.polyhedra, list(marks), sizes, ranges)
 
-    def outcomes(self, positions: Iterable[int]) -> list[PossibleEnding]:
-        """The ends of play that these sets reach, such as those of one of the `components`."""
-        each_set = [self[position].endings() for position in positions]
+    def outcomes(self, positions: Iterable[int], most: int | None = None) -> list[PossibleEnding]:
+        """The ends of play that these sets reach, such as those of one of the `components`.
+
+        With `most`, only the first so many, which spares the LPs of the others.
+        """
+        each_set = [self[position].endings(most) for position in positions]
         outcomes = []
-        for node in sorted(set[int]().union(*each_set)):
+        for node in sorted(set[int]().union(*each_set))[:most]:
             met = [endings[node] for endings in each_set if node in endings]
             lows, highs = zip(*(ending.probability_range for ending in met), strict=True)
             low = min(lows) if len(met) == len(each_set) else Fraction(0)
