@@ -1,5 +1,6 @@
 """The `parbb` command: it picks a subcommand, loads only that, and sets the exit code."""
 
+import errno
 import io
 import os
 import signal
@@ -55,20 +56,18 @@ Example:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
     arguments = list(sys.argv[1:] if argv is None else argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A name that the terminal's encoding lacks must not cost the result.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _prepare_streams()
     try:
         with messages.showing_notices():
             code = _dispatch(arguments)
         sys.stdout.flush()
-    except BrokenPipeError:
-        _abandon_standard_output()
-        return _READER_LEFT
     except KeyboardInterrupt:
         messages.say("parbb: interrupted.")
         return STOPPED_EARLY
     except Exception as error:
+        if _has_reader_left(error):
+            _abandon_standard_output()
+            return _READER_LEFT
         if os.environ.get("PARBB_TRACEBACK"):
             traceback.print_exc()
         messages.say(f"parbb: {_explain(error)}")
@@ -78,6 +77,23 @@ def main(argv: Sequence[str] | None = None) -> int:
             _abandon_standard_output()
         return BAD_INPUT if isinstance(error, InputError) else FAILURE
     return code
+
+
+def _prepare_streams() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would give a file or a pipe the local code page, which lacks most letters.
+            if sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING"):
+                stream.reconfigure(encoding="utf-8")
+            # A name that the terminal's encoding lacks must not cost the result.
+            stream.reconfigure(errors="backslashreplace")
+
+
+def _has_reader_left(error: Exception) -> bool:
+    """Windows reports a closed pipe as an invalid argument."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.filename is None:
+        return error.errno in (errno.EINVAL, errno.EPIPE)
+    return isinstance(error, BrokenPipeError)
 
 
 def _dispatch(arguments: list[str]) -> int:

@@ -1,6 +1,7 @@
 """What the command line says on standard error."""
 
 import logging
+import re
 import shlex
 import sys
 from collections.abc import Iterator
@@ -49,5 +50,12 @@ def silence() -> None:
 
 def stopped_early(status: str, checkpoint: Path | None) -> None:
     """Say that the result is partial, and how to go on."""
-    advice = f" To go on: parbb resume {shlex.quote(str(checkpoint))}" if checkpoint else ""
+    advice = f" To go on: parbb resume {_quoted(str(checkpoint))}" if checkpoint else ""
     _log.info("Stopped early (%s): the result is partial.%s", status.replace("_", " "), advice)
+
+
+def _quoted(word: str) -> str:
+    if sys.platform != "win32":
+        return shlex.quote(word)
+    # Only double quotes suit both cmd and PowerShell, and no file name there holds one.
+    return word if re.fullmatch(r"[\w\\/:.-]+", word) else f'"{word}"'

@@ -3,11 +3,13 @@
 import gzip
 import os
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO, cast
 
+from parbb import disk
 from parbb.errors import InputError, ParbbError
 
 
@@ -18,6 +20,8 @@ def check_writable(path: Path) -> None:
             raise InputError(f"{path}: this is a folder. Name a file to write.")
         if path.exists() and not os.access(path, os.W_OK):
             raise InputError(f"{path}: the file is read-only.")
+        if sys.platform == "win32" and path.is_file() and _is_held_open(path):
+            raise InputError(f"{path}: another program has this file open. Close it there first.")
         if not _is_stream(path):
             draft = _draft_beside(Path(os.path.realpath(path)))
             draft.touch(exist_ok=False)
@@ -55,14 +59,23 @@ def _drafting(path: Path) -> Iterator[BinaryIO]:
                 shutil.copymode(target, draft)
             yield file
             file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
+            disk.sync(file.fileno())
+        disk.rename(draft, target)
     finally:
         draft.unlink(missing_ok=True)
 
 
 def _draft_beside(target: Path) -> Path:
     return target.with_name(f".parbb-{os.urandom(6).hex()}.part")
+
+
+def _is_held_open(path: Path) -> bool:
+    """Windows cannot replace a file that a spreadsheet is showing."""
+    try:
+        path.open("r+b").close()
+    except PermissionError:
+        return True
+    return False
 
 
 def _is_stream(path: Path) -> bool:

@@ -111,7 +111,8 @@ class _Workshop:
         if sys.platform == "win32":
             apart = {"creationflags": subprocess.CREATE_NO_WINDOW}
         with self._changed:
-            if self._is_closed or getattr(sys, "frozen", False):
+            # Inside another program, sys.executable may be that program.
+            if self._is_closed or not os.path.basename(sys.executable).lower().startswith("python"):
                 raise OSError("no child process may start")
             builder = subprocess.Popen(
                 [sys.executable, "-c", _BUILDER, *map(str, sys.path)],

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
-from parbb.locks import try_lock
+from parbb.disk import try_lock
 
 _CHECKSUM_BYTES = 32
 _UNUSED_SECONDS, _DAY = 90 * 86400, 86400

@@ -9,7 +9,10 @@ from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
-_FROM_SCHEDULERS = [getattr(signal, name) for name in ("SIGTERM", "SIGUSR1") if name in dir(signal)]
+_FROM_SCHEDULERS = [
+    getattr(signal, name) for name in ("SIGTERM", "SIGUSR1", "SIGBREAK") if hasattr(signal, name)
+]
+"""Windows has no SIGUSR1, and its schedulers send Ctrl-Break."""
 _ECHO_SECONDS = 0.2
 """One Ctrl-C can arrive twice: from the terminal, and from a wrapper that passes it on."""
 

@@ -10,6 +10,7 @@ from typing import BinaryIO, NamedTuple
 
 import pyarrow as pa
 
+from parbb import disk
 from parbb.errors import InputError
 
 SOLUTIONS = "solutions"
@@ -61,8 +62,8 @@ def replacing(folder: Path, name: str) -> Iterator[BinaryIO]:
         with draft.open("wb") as stream:
             yield stream
             stream.flush()
-            os.fsync(stream.fileno())
-        os.replace(draft, target)
+            disk.sync(stream.fileno())
+        disk.rename(draft, target)
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -119,6 +120,6 @@ def _sync_names(folder: Path) -> None:
     with suppress(OSError):  # Windows and some network file systems cannot sync a folder
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            disk.sync(descriptor)
         finally:
             os.close(descriptor)

@@ -102,7 +102,8 @@ def open_save(folder: Path) -> Saved:
         for _ in range(_ATTEMPTS):
             try:
                 return _open_files(folder, manifest)
-            except (DamagedError, FileNotFoundError):
+            except (DamagedError, FileNotFoundError, PermissionError):
+                # Windows denies access to a file that is being removed.
                 earlier, manifest = manifest, read_manifest(folder)
                 if manifest == earlier:
                     raise

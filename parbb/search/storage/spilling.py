@@ -1,10 +1,13 @@
 """Moves solutions out of memory on a thread of its own, so that no worker waits for the disk."""
 
 import logging
+import mmap
+import sys
 import tempfile
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from typing import IO
 
 import pyarrow as pa
 
@@ -50,11 +53,25 @@ class Spiller:
 def _spill_to_scratch(tables: list[pa.Table]) -> None:
     tables[-1] = table = tables[-1].combine_chunks()
     # Without room for scratch files, Arrow in memory is still far smaller than objects.
-    with (
-        suppress(OSError),
-        tempfile.TemporaryDirectory(prefix="parbb-", ignore_cleanup_errors=True) as folder,
-    ):
+    with suppress(OSError):
+        tables[-1] = _in_nameless_file(table)
+
+
+def _in_nameless_file(table: pa.Table) -> pa.Table:
+    if sys.platform == "win32":
+        # A mapped file cannot be removed there, but this kind goes with its last handle.
+        with tempfile.TemporaryFile(prefix="parbb-") as scratch:
+            _write(scratch, table)
+            mapped = mmap.mmap(scratch.fileno(), 0, access=mmap.ACCESS_READ)
+        return pa.ipc.open_file(pa.py_buffer(mapped)).read_all()
+    with tempfile.TemporaryDirectory(prefix="parbb-", ignore_cleanup_errors=True) as folder:
         path = Path(folder, "solutions.arrow")
-        with path.open("wb") as stream, pa.ipc.new_file(stream, table.schema) as writer:
-            writer.write_table(table)
-        tables[-1] = read_table(path)
+        with path.open("wb") as stream:
+            _write(stream, table)
+        return read_table(path)
+
+
+def _write(stream: IO[bytes], table: pa.Table) -> None:
+    with pa.ipc.new_file(stream, table.schema) as writer:
+        writer.write_table(table)
+    stream.flush()

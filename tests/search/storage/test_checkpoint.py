@@ -158,7 +158,7 @@ def test_a_file_system_without_locks_gets_a_warning(tmp_path, monkeypatch, caplo
     def refuse(descriptor):
         raise OSError(errno.ENOSYS, os.strerror(errno.ENOSYS))
 
-    monkeypatch.setattr("parbb.search.storage.lock._acquire", refuse)
+    monkeypatch.setattr("parbb.search.storage.lock.try_lock", refuse)
     assert parbb.solve(Subsets(3), checkpoint=tmp_path).complete
     assert "has no locks" in caplog.text
 
