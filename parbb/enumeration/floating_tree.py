@@ -273,7 +273,7 @@ def _branch(tree: FloatingTree, frame: int) -> None:
     tree.tally[BRANCHINGS] += 1
 
 
-@kernel(allocates=False)
+@kernel()
 def search_nodes(tree: FloatingTree, todo: Stack, exact: Stack, most: int) -> None:
     """Take up to `most` steps below the nodes in `todo`, and put back those still open.
 

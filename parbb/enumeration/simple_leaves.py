@@ -278,7 +278,7 @@ def _is_origin(side: LimbTable, marks: Pointer) -> bool:
     return True
 
 
-@kernel(strict=True, allocates=False)
+@kernel(strict=True)
 def solve_leaves(data: LeafData, work: LeafWork, todo: Stack) -> tuple[int, int]:
     """Returns how many leaves were solved, and the length of their text."""
     _, sides, labels = todo.marks.shape

@@ -12,7 +12,7 @@ from parbb.jit.kernel import Kernel
 
 
 def serve() -> None:
-    """Answer each request on standard input. After any error the parent turns to numba itself."""
+    """Answer each request on standard input. After any error the parent compiles for itself."""
     gc.set_threshold(200_000, 50, 1000)  # the compiler makes many objects and frees few
     # Libraries may print, and on Windows they hang while another thread reads standard input.
     questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -22,7 +22,6 @@ def serve() -> None:
     threading.Thread(target=_listen, args=(questions, requests), daemon=True).start()
     from parbb.jit import compiler
 
-    compiler.prepare()
     while True:
         name, module, function, options, kind = pickle.loads(requests.get())
         kernel = getattr(import_module(module), function)
@@ -30,7 +29,7 @@ def serve() -> None:
             kernel = Kernel(kernel, options)
         if kernel.file_name(kind) != name:
             raise RuntimeError(f"{module} has changed since the parent process imported it")
-        pickle.dump(compiler.object_file(kernel.dispatcher(), kind), answers)
+        pickle.dump(compiler.object_file(kernel, kind), answers)
         answers.flush()
 
 

@@ -17,12 +17,14 @@ _GRACE_SECONDS = 1.0
 """A command that the interpreter finishes this soon starts no compiler."""
 _MOST_BUILDERS = 3
 _BUILDER = "import sys; sys.path[:] = sys.argv[1:]; from parbb.jit.builder import serve; serve()"
+_BUILDER_VARIABLES = {"NUMBA_OPT": "0", "NUMBA_DISABLE_JIT": "0", "OPENBLAS_NUM_THREADS": "1"}
+"""`compiler` optimises the whole program, so numba need not do so for each part."""
 
 _log = logging.getLogger(__name__)
 
 
 class Order:
-    """One object file, from the cache or on its way. Empty `content` leaves the kernel to numba."""
+    """One object file, from the cache or on its way. `content` is empty if no builder could."""
 
     def __init__(self, name: str, request: tuple[Any, ...]) -> None:
         self.name, self.request = name, request
@@ -119,7 +121,7 @@ class _Workshop:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=None if os.environ.get("PARBB_TRACEBACK") else subprocess.DEVNULL,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                env=os.environ | _BUILDER_VARIABLES,
                 **apart,
             )
             self._builders.add(builder)

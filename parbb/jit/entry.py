@@ -1,75 +1,117 @@
 """The function through which Python calls an object file. This module loads numba.
 
 It takes the tuple of arguments, and the classes that `arguments.classes_of` lists. It returns the
-kernel's result, or NotImplemented for arguments of other kinds, or a pickled exception as bytes.
+kernel's result, or NotImplemented for arguments of other kinds.
 It needs only Python's stable interface and the layout of an array, which NumPy 2 keeps fixed.
 """
 
 from itertools import count
 from typing import Any
 
+import numba
 import numpy as np
 from llvmlite import ir
-from numba import from_dtype
-from numba.core import cgutils, types
+from numba import types
+from numba.extending import intrinsic
+from numpy.lib.stride_tricks import as_strided
 
+from parbb.jit import units
 from parbb.jit.arguments import ALIGNED, C_ORDER, F_ORDER, WRITEABLE, ArrayKind, Kind, TupleKind
+from parbb.jit.kernel import Kernel, Options
 from parbb.jit.machine import ENTRY
+from parbb.jit.units import OBJECT
 
-_BYTE, _INT, _WORD, _DOUBLE = ir.IntType(8), ir.IntType(32), ir.IntType(64), ir.DoubleType()
-_OBJECT = _BYTE.as_pointer()
+_BYTE, _INT, _WORD = ir.IntType(8), ir.IntType(32), ir.IntType(64)
 
 # In bytes, after the head that all objects share: PyArrayObject_fields, then PyArray_Descr.
 _DATA, _DIMENSIONS, _SHAPE, _STRIDES, _DTYPE, _FLAGS = 0, 8, 16, 24, 40, 48
 _KIND, _BYTE_ORDER, _ITEM_SIZE = 8, 10, 24
 
 
-def numba_type(kind: Kind) -> Any:
+def entry_code(kernel: Kernel, kind: TupleKind) -> dict[str, bytes]:
+    """As `Unit.code`. Raises TypeError if the kernel returns anything but numbers."""
+    callee = units.unit(kernel, tuple(map(_numba_type, kind.parts)))
+    signature = types.voidptr(types.voidptr, types.voidptr)
+
+    def emit(context: Any, builder: Any, _: Any, args: Any) -> Any:
+        return _Entry(context, builder, args[1]).answer(kernel, callee, args[0], kind)
+
+    body = intrinsic(lambda _, arguments, classes: (signature, emit))
+    made = numba.cfunc(signature, _nrt=False)(lambda arguments, classes: body(arguments, classes))
+    return units.code_of(made.inspect_llvm(), made.native_name, ENTRY)
+
+
+def _numba_type(kind: Kind) -> Any:
+    return numba.typeof(_sample(kind))
+
+
+def _sample(kind: Kind) -> Any:
     if isinstance(kind, TupleKind):
-        return types.BaseTuple.from_types([numba_type(part) for part in kind.parts], kind.type)
+        return tuple.__new__(kind.type, map(_sample, kind.parts))
     if isinstance(kind, ArrayKind):
-        layout = "C" if kind.flags & C_ORDER else "F" if kind.flags & F_ORDER else "A"
-        access = {"readonly": not kind.flags & WRITEABLE, "aligned": bool(kind.flags & ALIGNED)}
-        return types.Array(numba_type(kind.dtype), kind.dimensions, layout, **access)
-    return types.none if kind is None else from_dtype(np.dtype(kind))
+        array = np.empty((4,) * kind.dimensions, kind.dtype, "F" if kind.flags & F_ORDER else "C")
+        array = array if kind.flags & (C_ORDER | F_ORDER) else array[::2]
+        array.flags.writeable = bool(kind.flags & WRITEABLE)
+        return array
+    return None if kind is None else np.dtype(kind).type(0)
 
 
-def entry_module(compiled: Any, kind: TupleKind) -> Any:
-    """Raises TypeError if the kernel returns anything but numbers."""
-    context, signature = compiled.target_context, compiled.signature
-    module = ir.Module()
-    function = ir.Function(module, ir.FunctionType(_OBJECT, [_OBJECT, _OBJECT]), ENTRY)
-    entry = _Entry(context, function)
-    builder, convention = entry.builder, context.call_conv
-    arguments = entry.parts(function.args[0], kind)
-    with cgutils.if_unlikely(builder, cgutils.is_not_null(builder, entry.python("PyErr_Occurred"))):
-        builder.ret(_OBJECT(None))
-    shape = convention.get_function_type(signature.return_type, signature.args)
-    callee = ir.Function(module, shape, compiled.fndesc.llvm_func_name)
-    thread = entry.python("PyEval_SaveThread")
-    status, value = convention.call_function(
-        builder, callee, signature.return_type, signature.args, arguments, attrs=("noinline",)
-    )
-    entry.python("PyEval_RestoreThread", thread, returns=ir.VoidType())
-    with cgutils.if_unlikely(builder, status.is_error):
-        text, size = (builder.extract_value(builder.load(status.excinfoptr), at) for at in (0, 1))
-        builder.ret(entry.python("PyBytes_FromStringAndSize", text, builder.zext(size, _WORD)))
-    builder.ret(entry.boxed(value, signature.return_type))
-    return module
+def _by_rows(data: Any, shape: Any, strides: Any) -> Any:
+    return numba.carray(data, shape)
+
+
+def _by_columns(data: Any, shape: Any, strides: Any) -> Any:
+    return numba.farray(data, shape)
+
+
+def _by_strides(data: Any, shape: Any, strides: Any) -> Any:
+    return as_strided(numba.carray(data, 1), shape, strides)
+
+
+_VIEWS = {
+    order: Kernel(view, Options(inline=True, makes_arrays=True))
+    for order, view in ((C_ORDER, _by_rows), (F_ORDER, _by_columns), (0, _by_strides))
+}
 
 
 class _Entry:
-    def __init__(self, context: Any, function: Any) -> None:
-        self.builder = ir.IRBuilder(function.append_basic_block())
-        self._context, self._classes, self._places = context, function.args[1], count()
-        self._refusal = function.append_basic_block()
-        with self.builder.goto_block(self._refusal):
-            self.builder.ret(self._singleton("_Py_NotImplementedStruct"))
+    def __init__(self, context: Any, builder: Any, classes: Any) -> None:
+        self.builder, self._context, self._classes = builder, context, classes
+        self._places = count()
+        self._refusal = builder.append_basic_block()
 
-    def python(self, name: str, *args: Any, returns: Any = _OBJECT) -> Any:
-        shape = ir.FunctionType(returns, [each.type for each in args])
-        function = cgutils.get_or_insert_function(self.builder.module, shape, name)
-        return self.builder.call(function, args)
+    def answer(self, kernel: Kernel, callee: units.Unit, given: Any, kind: TupleKind) -> Any:
+        builder = self.builder
+        failure, end = builder.append_basic_block(), builder.append_basic_block()
+        arguments = [
+            self._context.cast(builder, value, _numba_type(part), wanted)
+            for value, part, wanted in zip(
+                self.parts(given, kind), kind.parts, callee.arguments, strict=True
+            )
+        ]
+        self._require(self.python("PyErr_Occurred"), None, otherwise=failure)
+        thread = self.python("PyEval_SaveThread")
+        status, value = units.call(self._context, builder, kernel, callee, arguments)
+        self.python("PyEval_RestoreThread", thread, returns=ir.VoidType())
+        self._require(status.is_error, 0, otherwise=failure)
+        with builder.goto_block(end):
+            result = builder.phi(OBJECT)
+
+        def finish(answer: Any) -> None:
+            result.add_incoming(answer, builder.block)
+            builder.branch(end)
+
+        finish(self.boxed(value, callee.result))
+        builder.position_at_end(self._refusal)
+        finish(self._singleton("_Py_NotImplementedStruct"))
+        builder.position_at_end(failure)
+        units.report(builder, RuntimeError)  # numba's own, as when NUMBA_BOUNDSCHECK finds a fault
+        finish(OBJECT(None))
+        builder.position_at_end(end)
+        return result
+
+    def python(self, name: str, *args: Any, returns: Any = OBJECT) -> Any:
+        return units.python(self.builder, name, *args, returns=returns)
 
     def parts(self, value: Any, kind: TupleKind) -> list[Any]:
         self._require_class(value)
@@ -101,17 +143,17 @@ class _Entry:
         return self.python(name, self._context.cast(self.builder, value, kind, wide))
 
     def _unboxed(self, value: Any, kind: Kind) -> Any:
-        context, wanted = self._context, numba_type(kind)
+        context, wanted = self._context, _numba_type(kind)
         if isinstance(kind, TupleKind):
             return context.make_tuple(self.builder, wanted, self.parts(value, kind))
         self._require_class(value)
         if isinstance(kind, ArrayKind):
             return self._array(value, kind)
         if kind is None:
-            return context.get_dummy_value()
+            return ir.Constant(context.get_value_type(wanted), None)
         if isinstance(wanted, types.Boolean):
             truth = self.python("PyObject_IsTrue", value, returns=_INT)
-            return cgutils.is_not_null(self.builder, truth)
+            return self.builder.icmp_signed(">", truth, _INT(0))
         if isinstance(wanted, types.Float):
             given, name = types.float64, "PyFloat_AsDouble"
         elif wanted.signed:
@@ -125,7 +167,7 @@ class _Entry:
         builder, dtype, field = self.builder, np.dtype(kind.dtype), self._field
         order = C_ORDER if kind.flags & C_ORDER else C_ORDER | F_ORDER
         flags = builder.and_(field(value, _FLAGS, _INT), _INT(order | ALIGNED | WRITEABLE))
-        description, swapped = field(value, _DTYPE, _OBJECT), ">" if np.little_endian else "<"
+        description, swapped = field(value, _DTYPE, OBJECT), ">" if np.little_endian else "<"
         is_swapped = builder.icmp_unsigned(
             "==", field(description, _BYTE_ORDER, _BYTE), _BYTE(ord(swapped))
         )
@@ -138,12 +180,14 @@ class _Entry:
             [builder.load(builder.gep(start, [_WORD(axis)])) for axis in range(kind.dimensions)]
             for start in (field(value, at, _WORD.as_pointer()) for at in (_SHAPE, _STRIDES))
         )
-        array = self._context.make_array(numba_type(kind))(self._context, builder)
-        data = field(value, _DATA, array.data.type)
-        self._context.populate_array(
-            array, data=data, shape=shape, strides=strides, itemsize=dtype.itemsize, meminfo=None
-        )
-        return array._getvalue()
+        context, view = self._context, _VIEWS[kind.flags & (C_ORDER | F_ORDER)]
+        start = types.CPointer(numba.from_dtype(dtype))
+        sizes = numba.typeof((0,) * kind.dimensions)
+        values = [field(value, _DATA, context.get_value_type(start))]
+        values += [context.make_tuple(builder, sizes, each) for each in (shape, strides)]
+        return units.call(context, builder, view, units.unit(view, (start, sizes, sizes)), values)[
+            1
+        ]
 
     def _field(self, value: Any, offset: int, shape: Any) -> Any:
         place = self.builder.gep(value, [_WORD(object.__basicsize__ + offset)])
@@ -159,8 +203,8 @@ class _Entry:
         wanted = self.python("PyTuple_GetItem", self._classes, _WORD(next(self._places)))
         self._require(self.python("PyObject_IsInstance", value, wanted, returns=_INT), 1)
 
-    def _require(self, value: Any, expected: int) -> None:
+    def _require(self, value: Any, expected: int | None, otherwise: Any = None) -> None:
         onwards = self.builder.append_basic_block()
         holds = self.builder.icmp_unsigned("==", value, value.type(expected))
-        self.builder.cbranch(holds, onwards, self._refusal)
+        self.builder.cbranch(holds, onwards, otherwise or self._refusal)
         self.builder.position_at_end(onwards)

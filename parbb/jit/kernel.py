@@ -23,6 +23,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 BEFORE_COMPILING: list[Callable[[], None]] = []
 """Each teaches numba some functions. They run before a kernel is handed to numba."""
+DECLARED: list["Kernel"] = []
+"""The kernels that numba has yet to hear of."""
 
 _MOST_INTERPRETED_BYTES = 2**22
 
@@ -30,20 +32,20 @@ _MOST_INTERPRETED_BYTES = 2**22
 class Options(NamedTuple):
     strict: bool = False
     inline: bool = False
-    allocates: bool = True
-    inner: bool = False
     interpretable: bool = False
     signature: str | None = None
+    makes_arrays: bool = False
+    """Only for `entry`, whose arrays own no memory."""
 
 
 def kernel(**options: Any) -> Callable[[Function], Function]:
     """Compile a function to machine code that releases the GIL and is cached on disk.
 
+    It allocates no array. From Python it takes numbers, arrays and tuples, and returns numbers.
+    It may raise one class of exception, with no arguments, besides those of its callees.
+
     A `strict` kernel rounds exactly as written, which any bound on rounding error needs.
     An `inline` kernel is pasted into its callers, and keeps its own strictness there.
-    A kernel that never `allocates` an array is spared all counting of references. If it also takes
-    only numbers, arrays and tuples, and returns only numbers, calling it does not load numba.
-    An `inner` kernel is meant only for other kernels.
     An `interpretable` kernel, and all that it calls, means the same to Python. On small arrays
     it runs there until its machine code is built.
     With a `signature`, in numba's words, a kernel is compiled once and converts its arguments.
@@ -99,9 +101,7 @@ class Kernel:
         self._key = (self._name, code.co_firstlineno, digest_behind(Path(code.co_filename)))
         self._entries: list[tuple[Callable[[Any, Any], Any], tuple[Any, ...]]] = []
         self._orders: dict[Kind, Order] = {}
-        self._dispatcher: Any = None
-        is_importable = "." not in function.__qualname__ and function.__module__ != "__main__"
-        self._needs_numba = options.allocates or not is_importable
+        DECLARED.append(self)
 
     def __call__(self, *args: Any, **named: Any) -> Any:
         if named or len(args) != self._count:
@@ -115,9 +115,6 @@ class Kernel:
             return self.function(*args)
         for entry, classes in self._entries:
             result = entry(args, classes)
-            if type(result) is bytes:
-                kind, arguments, *_ = pickle.loads(result)
-                raise kind(*arguments or ())
             if result is not NotImplemented:
                 return result
         return self._call_first(args)
@@ -130,28 +127,9 @@ class Kernel:
 
         return store.name_for(self._key, self.options, identity(), particulars)
 
-    def dispatcher(self) -> Any:
-        """The kernel as numba knows it. This loads numba."""
-        for step in BEFORE_COMPILING:
-            step()
-        if self._dispatcher is None:
-            dispatch = import_module("parbb.jit.dispatch")
-            self._dispatcher = dispatch.dispatcher(self.function, self.options, self.file_name)
-        return self._dispatcher
-
-    @property
-    def _numba_type_(self) -> Any:
-        """What numba makes of this kernel when another one calls it."""
-        return self.dispatcher()._numba_type_
-
     def _call_first(self, args: tuple[Any, ...]) -> Any:
         """A call for which no object file is loaded."""
-        try:
-            kind = None if self._needs_numba else kind_of(args)
-        except TypeError:
-            kind = None
-        if kind is None:
-            return self.dispatcher()(*args)
+        kind = kind_of(args)
         if kind not in self._orders:
             self._orders[kind] = Order(self.file_name(kind), (*self._name, self.options, kind))
         order = self._orders[kind]
@@ -164,17 +142,17 @@ class Kernel:
                     return result
         elif order.content is None and _thread.orders is not None:
             return None
-        self._load(kind, order.wait())
+        self._load(kind, order)
         return self(*args)
 
-    def _load(self, kind: Kind, content: bytes) -> None:
+    def _load(self, kind: Kind, order: Order) -> None:
         from parbb.jit.machine import load
 
-        entry = load(*pickle.loads(content)) if content else None
-        if entry is None:
-            self._needs_numba = True
-        else:
-            self._entries = [*self._entries, (entry, tuple(classes_of(kind)))]
+        if not order.wait():
+            # No child process could build it. If the kernel is at fault, this raises the cause.
+            order.content = import_module("parbb.jit.compiler").object_file(self, kind)
+            store.write(order.name, order.wait())
+        self._entries = [*self._entries, (load(*pickle.loads(order.wait())), (*classes_of(kind),))]
 
     def _interpret(self, args: tuple[Any, ...], order: Order) -> Any:
         """Python's result. Or NotImplemented, with the arguments as they were.

@@ -1,14 +1,17 @@
-"""This machine's processor, and object files loaded into this process."""
+"""This machine's processor, how code is optimised for it, and object files loaded here."""
 
 import ctypes
 import os
 import sys
 from collections.abc import Callable
 from functools import cache
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from llvmlite import binding
+
+from parbb.errors import ParbbError
 
 ENTRY = "parbb_entry"
 
@@ -47,11 +50,38 @@ def target_machine() -> Any:
     )
 
 
-def load(code: bytes, needs: list[str]) -> Callable[[Any, Any], Any] | None:
-    """An object file's function, or None if this process lacks a symbol that it needs."""
+def simplify(module: Any) -> None:
+    """Unpacking a function's tuples first leaves far less code to be pasted into its callers."""
+    passes = binding.create_new_module_pass_manager()
+    passes.add_global_dead_code_eliminate_pass()
+    passes.add_sroa_pass()
+    passes.add_instruction_combine_pass()
+    passes.add_simplify_cfg_pass()
+    passes.add_dead_arg_elimination_pass()
+    passes.run(module, _pass_builder())
+
+
+def optimise(program: Any) -> None:
+    simplify(program)
+    builder = _pass_builder()
+    builder.getModulePassManager().run(program, builder)
+    program.verify()
+
+
+def _pass_builder() -> Any:
+    tuning = binding.create_pipeline_tuning_options(speed_level=3)
+    tuning.loop_vectorization, tuning.slp_vectorization = True, False
+    return binding.create_pass_builder(target_machine(), tuning)
+
+
+def load(code: bytes, needs: list[str]) -> Callable[[Any, Any], Any]:
+    """An object file's function."""
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())
     if not all(map(binding.address_of_symbol, needs)):
-        return None
+        # numba supplies what a system's C library lacks, once it has compiled anything.
+        import_module("numba").njit(lambda: None)()
+    if missing := [name for name in needs if not binding.address_of_symbol(name)]:
+        raise ParbbError(f"This Python lacks what parbb's kernels need: {', '.join(missing)}.")
     engine.add_object_file(binding.ObjectFileRef.from_data(code))
     engine.finalize_object()
     _engines.append(engine)

@@ -9,7 +9,7 @@ from parbb.errors import ParbbError
 
 _PACKAGE = Path(__file__).parents[1]
 _OWN_IMPORT = re.compile(r"^from parbb\.([\w.]+) import (\([^)]*|.*)", re.MULTILINE)
-_NEVER_COMPILED = ("arrays", "errors", "halting", "jit.cache", "jit.kernel", "numbers", "search")
+_NEVER_COMPILED = ("arrays", "errors", "halting", "jit.kernel", "numbers", "search")
 """Kernels take no function, constant or type from these."""
 _EXACT = _PACKAGE / "polyhedra" / "exact"
 _JIT = _PACKAGE / "jit"
@@ -18,7 +18,9 @@ _COMPILED_AS = {
     _JIT / "vectors.py": _JIT / "vector_code.py",
 }
 """The second module replaces functions of the first in compiled code, without being imported."""
-_COMPILER = [_JIT / f"{name}.py" for name in ("compiler", "dispatch", "entry", "machine")]
+_COMPILER = [
+    _JIT / f"{name}.py" for name in ("compiler", "entry", "machine", "units", "vector_code")
+]
 
 
 @cache

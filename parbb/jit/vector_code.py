@@ -1,21 +1,29 @@
 """The machine code behind `vectors`. Importing this module loads numba."""
 
+import inspect
 import operator
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
+from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from parbb.jit import vectors
 from parbb.jit.vectors import BYTES, above, maximum, minimum
 
 
-def _implement(function: Callable[..., Any], typed: Callable[..., Any]) -> None:
+def implement(function: Callable[..., Any], typed: Callable[..., Any]) -> None:
     """`typed` is written as for numba's `intrinsic`."""
-    type_callable(function)(lambda context: wraps(function)(lambda *args: typed(context, *args)[0]))
+    parameters = inspect.signature(function)
+
+    @type_callable(function)
+    def _(context: Any) -> Any:
+        return wraps(function)(
+            lambda *args, **named: typed(context, *parameters.bind(*args, **named).args)[0]
+        )
 
     @lower_builtin(function, types.VarArg(types.Any))
     def _(context: Any, builder: Any, signature: Any, args: Any) -> Any:
@@ -23,7 +31,7 @@ def _implement(function: Callable[..., Any], typed: Callable[..., Any]) -> None:
 
 
 def _namesake(typed: Callable[..., Any]) -> None:
-    _implement(getattr(vectors, typed.__name__), typed)
+    implement(getattr(vectors, typed.__name__), typed)
 
 
 class Lanes(types.Type):
@@ -250,8 +258,8 @@ def tag_of(_: Any, value: Any, mask: Any) -> Any:
     return types.int64(value, types.int64), emit
 
 
-_implement(vectors.sqrt, _lanewise_call("sqrt"))
-_implement(vectors.floor, _lanewise_call("floor"))
-_implement(vectors.total, _reduction(_arithmetic("fadd")))
-_implement(vectors.largest, _reduction(_choice(">")))
-_implement(vectors.least, _reduction(_choice("<")))
+implement(vectors.sqrt, _lanewise_call("sqrt"))
+implement(vectors.floor, _lanewise_call("floor"))
+implement(vectors.total, _reduction(_arithmetic("fadd")))
+implement(vectors.largest, _reduction(_choice(">")))
+implement(vectors.least, _reduction(_choice("<")))

@@ -37,8 +37,11 @@ def padded(count: int, lanes: int) -> int:
 
 
 def pointer(array: np.ndarray) -> Pointer:
-    """The start of a contiguous array."""
-    return array.reshape(-1)
+    """The start of a contiguous array. A view's pointer reaches on into the array behind it."""
+    if not isinstance(whole := array.base, np.ndarray):
+        return array.reshape(-1)
+    start = array.ctypes.data - whole.ctypes.data
+    return np.ndarray((whole.nbytes - start) // array.itemsize, array.dtype, whole, start)
 
 
 def offset(start: Pointer, count: int) -> Pointer:

@@ -149,7 +149,7 @@ def _balance_row(form: LpData, i: int) -> float:
     return factor
 
 
-@kernel(allocates=False, inner=True, strict=True)
+@kernel(strict=True)
 def _balancing_factor(least: float, most: float) -> float:
     if most == 0.0:
         return 1.0

@@ -10,10 +10,10 @@ from parbb.jit.kernel import kernel
 Floats = NDArray[np.float64]
 Integers = NDArray[np.integer[Any]]
 
-entry = kernel(allocates=False, interpretable=True)
+entry = kernel(interpretable=True)
 """For a kernel that Python calls."""
-inner = kernel(allocates=False, inner=True)
-inlined = kernel(allocates=False, inner=True, inline=True)
+inner = kernel()
+inlined = kernel(inline=True)
 
 word: Any = np.int64
 """Passing word(x) keeps a literal or a narrow integer from compiling the callee a second time."""

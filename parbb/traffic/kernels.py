@@ -10,7 +10,7 @@ from parbb.jit.kernel import kernel
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
-_entry = kernel(allocates=False, interpretable=True)
+_entry = kernel(interpretable=True)
 
 
 class Graph(NamedTuple):
@@ -67,7 +67,7 @@ class _Tree(NamedTuple):
     waiting: Indices
 
 
-@kernel(inner=True, inline=True, allocates=False)
+@kernel(inline=True)
 def _push(tree: _Tree, hole: int, key: float, node: int) -> None:
     """Fill a hole at the bottom of the heap."""
     while hole > 0 and key < tree.keys[(hole - 1) >> 1]:
@@ -77,7 +77,7 @@ def _push(tree: _Tree, hole: int, key: float, node: int) -> None:
     tree.keys[hole], tree.waiting[hole] = key, node
 
 
-@kernel(inner=True, inline=True, allocates=False)
+@kernel(inline=True)
 def _drop_top(tree: _Tree, left: int) -> None:
     """Remove the top of a heap of left + 1 nodes."""
     hole, child = 0, 1
@@ -89,7 +89,7 @@ def _drop_top(tree: _Tree, left: int) -> None:
         _push(tree, hole, tree.keys[left], tree.waiting[left])
 
 
-@kernel(inner=True, allocates=False)
+@kernel()
 def _grow_tree(graph: Graph, cost: Floats, origin: int, tree: _Tree) -> None:
     """Dijkstra's algorithm."""
     distance, entry = tree.distance, tree.entry
@@ -111,7 +111,7 @@ def _grow_tree(graph: Graph, cost: Floats, origin: int, tree: _Tree) -> None:
                     size += 1
 
 
-@kernel(inner=True, allocates=False)
+@kernel()
 def _is_tree_path(graph: Graph, entry: Indices, paths: Paths, path: int) -> bool:
     for position in range(paths.first_link[path], paths.first_link[path + 1]):
         if entry[graph.head[paths.links[position]]] != paths.links[position]:
@@ -173,7 +173,7 @@ def _renew_paths(
     return len(shortest)
 
 
-@kernel(inner=True, inline=True, allocates=False)
+@kernel(inline=True)
 def _cost_and_slope(curves: Curves, link: int, flow: float) -> tuple[float, float]:
     rise, capacity, power = curves.rise[link], curves.capacity[link], curves.power[link]
     if power == 1 or rise == 0:
@@ -191,7 +191,7 @@ def price(curves: Curves, load: Load) -> None:
         load.cost[link], load.slope[link] = _cost_and_slope(curves, link, load.flow[link])
 
 
-@kernel(inner=True, inline=True, allocates=False)
+@kernel(inline=True)
 def _path_cost(paths: Paths, path: int, cost: Floats) -> float:
     total = 0.0
     for position in range(paths.first_link[path], paths.first_link[path + 1]):
@@ -199,7 +199,7 @@ def _path_cost(paths: Paths, path: int, cost: Floats) -> float:
     return total
 
 
-@kernel(inner=True, allocates=False)
+@kernel()
 def _detour(paths: Paths, dear: int, cheap: int, sign: Floats, links: Indices) -> int:
     """List the links on just one of two paths, and return their number.
 
@@ -217,7 +217,7 @@ def _detour(paths: Paths, dear: int, cheap: int, sign: Floats, links: Indices) -
     return count
 
 
-@kernel(inner=True, allocates=False)
+@kernel()
 def _move(curves: Curves, load: Load, sign: Floats, links: Indices, amount: float) -> float:
     """Send flow over a detour, and return what a further driver would save by it."""
     saving = 0.0
@@ -228,7 +228,7 @@ def _move(curves: Curves, load: Load, sign: Floats, links: Indices, amount: floa
     return saving
 
 
-@kernel(inner=True, allocates=False)
+@kernel()
 def _shift(curves: Curves, load: Load, sign: Floats, links: Indices, available: float) -> float:
     """Move a Newton step's worth of flow over a detour, clear `sign`, and return the amount."""
     saving = slope = amount = 0.0

@@ -14,7 +14,7 @@ import parbb
 KERNEL = """
 from parbb.jit.kernel import kernel
 
-@kernel(allocates=False)
+@kernel()
 def double(x):
     return 2 * x
 """
@@ -101,10 +101,11 @@ import parbb
 from parbb.models.generators import knapsack, yu
 
 A, B = np.random.default_rng(0).integers(0, 1000, (2, 10, 10))
+M = np.random.default_rng(1).integers(-9, 9, (14, 14))
 roads = {(0, 1): 9.0, (0, 2): 5.0}
 for result in (
     len(parbb.equilibria(A, B)),
-    len(parbb.lcp_solutions(np.random.default_rng(1).integers(-9, 9, (14, 14)), np.ones(14, int)).pieces),
+    len(parbb.lcp_solutions(M, np.ones(14, int)).pieces),
     yu(6).solve().objective,
     knapsack(8).solve().objective,
     parbb.traffic_equilibrium(parbb.Network([(0, 1), (1, 2), (0, 2), (2, 1)], roads)).objective,

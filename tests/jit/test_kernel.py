@@ -5,13 +5,20 @@ import numpy as np
 import pytest
 
 from parbb.enumeration import loading
+from parbb.errors import HaltedError
 from parbb.games.generators import generate
 from parbb.games.tree.problem import GameProblem
 from parbb.jit import vectors as v
-from parbb.jit.kernel import kernel
+from parbb.jit.kernel import compiled_only, kernel
 from parbb.search.run import run
 
-entry = kernel(allocates=False, interpretable=True)
+entry = kernel(interpretable=True)
+
+
+@pytest.fixture(autouse=True)
+def machine_code():
+    with compiled_only():
+        yield
 
 
 class Weighted(NamedTuple):
@@ -23,7 +30,7 @@ class Weighted(NamedTuple):
 @entry
 def corner(given, is_wanted=True):
     if given.table.size == 0:
-        raise OverflowError("no corner")
+        raise OverflowError
     return given.table[0, 1] * given.weights[0] + given.weights[1], is_wanted, len(given.table)
 
 
@@ -37,14 +44,48 @@ def test_each_kind_of_array_gets_its_own_code(table):
     assert corner(Weighted(table, (2, 0.5), None)) == (2 * table[0, 1] + 0.5, True, len(table))
     given = Weighted(table, (np.int64(-3), np.float64(1)), None)
     assert corner(given, is_wanted=np.False_) == (1 - 3 * table[0, 1], False, len(table))
-    assert not corner._needs_numba
 
 
 def test_errors_reach_python():
-    with pytest.raises(OverflowError, match="no corner"):
+    with pytest.raises(OverflowError):
         corner(Weighted(TABLE[:0], (2, 0.5), None))
     with pytest.raises(OverflowError):
         corner(Weighted(TABLE, (2**70, 0.5), None))
+
+
+@entry
+def refusing(number):
+    if number < 0:
+        raise HaltedError
+    return corner(Weighted(TABLE[:number], (2, 0.5), None), True)[0]
+
+
+def test_an_error_keeps_its_class_through_a_caller_that_raises_another():
+    assert refusing(1) == 2.5
+    with pytest.raises(OverflowError):
+        refusing(0)
+    with pytest.raises(HaltedError):
+        refusing(-1)
+
+
+@entry
+def with_a_message(number):
+    raise ValueError("a message")
+
+
+def test_a_kernel_that_no_builder_can_make_says_why():
+    with pytest.raises(TypeError, match="only one class"):
+        with_a_message(1)
+
+
+def test_without_child_processes_a_kernel_is_built_in_this_one(monkeypatch):
+    monkeypatch.setattr("sys.executable", "spreadsheet")
+
+    @kernel()
+    def total(table):
+        return table[0, 0] + table[1, 1]
+
+    assert total(TABLE) == 5
 
 
 @entry

@@ -16,7 +16,7 @@ from parbb.polyhedra.marks import TIGHT
 pytestmark = pytest.mark.xdist_group("certified faces")
 
 
-@kernel(strict=True, allocates=False)
+@kernel(strict=True)
 def look_at_every_label(faces, fits, memory, marks, proved):
     restore(faces, word(1), pointer(marks))
     face, centre = dictionary_at(faces, word(1)), centre_at(fits, word(0))

@@ -44,7 +44,7 @@ class RoundedFace(NamedTuple):
     inequalities: Pointer
 
 
-@kernel(strict=True, allocates=False, inner=True)
+@kernel(strict=True)
 def is_never_tight(
     face: RoundedFace,
     label: int,

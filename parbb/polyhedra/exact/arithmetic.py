@@ -28,7 +28,7 @@ def portable(function: Function) -> Function:
 @cache
 def in_compiled_code(function: Function) -> Function:
     """The kernel for a portable function. A number without room raises OverflowError in it."""
-    return kernel(strict=True, allocates=False)(function)
+    return kernel(strict=True)(function)
 
 
 def eliminate(

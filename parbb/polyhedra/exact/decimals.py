@@ -15,7 +15,7 @@ def lines_of(rows: np.ndarray, largest: int) -> list[str]:
     return str(text[start:-1].data, "ascii").split("\n")
 
 
-@kernel(allocates=False, interpretable=True)
+@kernel(interpretable=True)
 def _write_backwards(rows: np.ndarray, text: np.ndarray) -> int:
     """Fill the end of `text`, since a number's last digit comes first. Returns the start."""
     letters, at, ten = pointer(text), len(text), np.uint64(10)

@@ -12,7 +12,7 @@ so a check at the end is enough.
 import math
 from typing import NamedTuple
 
-from numba.core import types
+from numba import types
 from numba.extending import intrinsic
 
 from parbb.jit.kernel import kernel
@@ -30,8 +30,8 @@ _WAITING, _CUT, _BARRED = 0, 1, 2
 _FEW_CUTS = 4
 """With no more than this to come, cutting by a barred place costs more than it saves."""
 
-_inlined = kernel(strict=True, inline=True, allocates=False, inner=True)
-_inner = kernel(strict=True, allocates=False, inner=True)
+_inlined = kernel(strict=True, inline=True)
+_inner = kernel(strict=True)
 
 
 class _Cone(NamedTuple):

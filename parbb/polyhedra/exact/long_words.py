@@ -5,12 +5,11 @@ is two wrapping products and a shift, in as many limbs as its result can need.
 A *factor* is a number in two's complement, with its negative in the next slot.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import types
+from numba import types
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numba.extending import intrinsic
 
@@ -34,8 +33,8 @@ from parbb.polyhedra.exact.digits import (
 _WORD_BITS = WORD_LIMIT.bit_length() - 1
 _TOTAL, _UNIT, _FIRST, _SECOND = (SCRATCH + slot * MOST_LIMBS for slot in (0, 1, 3, 5))
 
-_inlined = kernel(strict=True, inline=True, allocates=False, inner=True)
-_inner = kernel(strict=True, allocates=False, inner=True)
+_inlined = kernel(strict=True, inline=True)
+_inner = kernel(strict=True)
 
 WORD, WORDS, FLAGS = "int64", "CPointer(int64)", "CPointer(uint8)"
 
@@ -43,7 +42,7 @@ WORD, WORDS, FLAGS = "int64", "CPointer(int64)", "CPointer(uint8)"
 def compiled_once(result: str, *arguments: str) -> Any:
     """For a large kernel, whose callers would otherwise each get a copy for their own types."""
     signature = f"{result}({', '.join(arguments)})"
-    return kernel(strict=True, allocates=False, inner=True, signature=signature)
+    return kernel(strict=True, signature=signature)
 
 
 @intrinsic
@@ -272,4 +271,4 @@ def rough_share(part: int, whole: int) -> float:
     leading, halvings = part, _bits(whole) - LEADING_BITS
     if part >= WORD_LIMIT:
         leading, halvings = (part >> START_BITS) % 2**LEADING_BITS, _bits(whole) - _bits(part)
-    return math.ldexp(float(leading), -halvings) / ((whole >> START_BITS) % 2**LEADING_BITS)
+    return leading * 0.5 ** float(halvings) / ((whole >> START_BITS) % 2**LEADING_BITS)

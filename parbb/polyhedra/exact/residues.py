@@ -16,8 +16,8 @@ PRIME_BITS = 26
 _BILLION = 10**9
 _ZERO_DIGIT = ord("0")
 
-strict_inlined = kernel(strict=True, inline=True, allocates=False, inner=True)
-strict_inner = kernel(strict=True, allocates=False, inner=True)
+strict_inlined = kernel(strict=True, inline=True)
+strict_inner = kernel(strict=True)
 
 
 class Moduli(NamedTuple):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba.extending import overload, register_jitable
+from numba.extending import overload
 
 from parbb.jit.kernel import kernel
 from parbb.jit.vectors import pointer
@@ -17,6 +17,7 @@ from parbb.polyhedra.exact.arithmetic import (
     WORD_LIMIT,
     compare_products,
     eliminate,
+    in_compiled_code,
     kept,
     share,
 )
@@ -35,16 +36,16 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": False, "no_cfunc_
 
 def register_portable() -> None:
     while PORTABLE:
-        register_jitable(**_OPTIONS)(PORTABLE.pop())
+        in_compiled_code(PORTABLE.pop())
 
 
-@kernel(strict=True, inline=True, allocates=False)
+@kernel(strict=True, inline=True)
 def _wrapped_product(a: Any, b: Any) -> np.uint64:
     # Only unsigned overflow is defined.
     return np.uint64(a) * np.uint64(b)
 
 
-@kernel(strict=True, inline=True, allocates=False, inner=True)
+@kernel(strict=True, inline=True)
 def _compare_short_products(a: int, b: int, c: int, d: int) -> int:
     estimate = float(a) * float(b) - float(c) * float(d)
     if abs(estimate) > 2.0**60:

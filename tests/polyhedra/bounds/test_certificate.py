@@ -15,7 +15,7 @@ from parbb.polyhedra.floating.dictionary import dictionaries, dictionary_at, rou
 pytestmark = pytest.mark.xdist_group("certified faces")
 
 
-@kernel(strict=True, allocates=False)
+@kernel(strict=True)
 def _check(faces, proposed, others, multipliers):
     face = rounded_face(dictionary_at(faces, word(0)))
     return is_never_tight(

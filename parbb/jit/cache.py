@@ -1,1 +1,0 @@
-from parbb.jit.kernel import kernel as kernel
