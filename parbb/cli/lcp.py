@@ -1,9 +1,11 @@
 """`parbb lcp`: every solution of a linear complementarity problem."""
 
 import logging
+import math
 from copy import copy
 from functools import partial
 from pathlib import Path
+from time import perf_counter
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -18,8 +20,8 @@ if TYPE_CHECKING:
     from parbb.lcp.result import LcpSolutions
 
 _log = logging.getLogger(__name__)
-_MOST_BASES = 20_000
-_FEW_BASES = 64
+_MOST_BASES, _LONG_SECONDS = 20_000, 5.0
+_FEW_BASES, _FEW_DIMENSIONS = 64, 8
 """The table shows a piece with more by its ranges."""
 
 
@@ -41,6 +43,9 @@ def command(
     ] = None,
     sets: Annotated[
         bool, typer.Option("--sets", help="Give each piece's ranges, and list no vertices.")
+    ] = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Show every large piece in the table, however many.")
     ] = False,
     max_bases: Annotated[
         int,
@@ -69,39 +74,66 @@ def command(
         given = {**search, "max_rule": max_rule, "hull_cuts": hull_cuts}
         return solve_and_report(lcp, file, method, given, output)
     result = lcp_solutions(lcp, method=method, max_rule=max_rule, hull_cuts=hull_cuts, **search)
-    report(result, output, sets=sets, max_bases=max_bases)
+    report(result, output, sets=sets, everything=everything, max_bases=max_bases)
     return result
 
 
 def report(
-    result: "LcpSolutions", output: Output, *, sets: bool = False, max_bases: int = _MOST_BASES
+    result: "LcpSolutions",
+    output: Output,
+    *,
+    sets: bool = False,
+    everything: bool = False,
+    max_bases: int = _MOST_BASES,
 ) -> None:
     from parbb.formats import pieces
 
     is_table, attempt = output.format == "table", partial(output.allowance.attempt, result)
-    # The table keeps to vertices that can be read, unless the user has set a number.
-    most = 0 if sets else _FEW_BASES if is_table and max_bases == _MOST_BASES else max_bases
-    entries = [pieces.Entry(piece) for piece in result.pieces]
+    entries = list(map(pieces.Entry, result.pieces))
     wide = sorted((each for each in entries if not each.is_point), key=lambda e: e.piece.dimension)
-    components = attempt("joining components", lambda: result.components)
+    if len(wide) > 1:
+        components = attempt("joining components", lambda: result.components)
+    else:
+        components = result.components
     for entry in entries:
-        if entry.is_point and most:
-            entry.list_vertices(most)
-        elif entry.is_point:
+        if entry.is_point and sets:
             entry.find_ranges()
-    if wide and most:
-        attempt("listing vertices", lambda: [each.list_vertices(most) for each in wide])
-    if wide and (sets or is_table):
-        attempt("finding ranges", lambda: [each.find_ranges() for each in wide if not each.listed])
+        elif entry.is_point:
+            entry.list_vertices(max_bases, exactly=not is_table)
+
+    def describe() -> bool:
+        # The table keeps to vertices that can be read, unless the user has set a number.
+        is_brief = is_table and max_bases == _MOST_BASES
+        due = perf_counter() + _LONG_SECONDS
+        for each in () if sets else wide:
+            if perf_counter() > due and not is_brief:
+                due = math.inf
+                _log.warning("The pieces have many vertices. --sets describes them without any.")
+            if not is_brief or each.piece.dimension <= _FEW_DIMENSIONS:
+                each.list_vertices(_FEW_BASES if is_brief else max_bases, exactly=not is_table)
+        for each in shown(wide) if sets or is_table else ():
+            each.find_ranges()
+        return True
+
+    def shown(among: list[pieces.Entry]) -> list[pieces.Entry]:
+        return pieces.large_ones(among, everything or output.path is not None or not is_table)
+
+    doing = "finding ranges" if sets or is_table else "listing vertices"
+    had_time = not wide or attempt(doing, describe)
     # Work that was left behind must not change an entry while it is written.
     entries = list(map(copy, entries))
     with output.text() as stream:
-        pieces.WRITERS[output.format](stream, result, entries, components, sets)
+        if is_table:
+            pieces.write_as_table(stream, result, entries, components, shown(entries))
+        elif output.format == "json":
+            pieces.write_as_json(stream, result, entries, components, sets)
+        else:
+            pieces.write_as_csv(stream, result, entries, components)
     if output.format == "csv":
         _log.log(logging.INFO if result.complete else logging.WARNING, "%s", result.summary())
     if (unlisted := sum(not entry.listed for entry in entries)) and not (sets or is_table):
         _log.warning(
-            "The vertices and rays of %s are left out. Raise --max-bases to list them, "
-            "or add --sets for the range of each variable.",
+            "The vertices and rays of %s are left out. %s --sets for the range of each variable.",
             counted(unlisted, "large piece"),
+            "Raise --max-bases to list them, or add" if had_time else "Add",
         )

@@ -1,14 +1,21 @@
+import _thread
 import csv
 import json
 import subprocess
 import sys
+import time
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import parbb
+from benchmarks.structured.lcps import problem
+from parbb import halting
 from parbb.cli.main import main
+from parbb.enumeration.faces import MarkedFace
+from parbb.formats import pieces
 
 EXAMPLE = str(Path(__file__).parents[2] / "examples/lcp/competing_species.json")
 
@@ -100,3 +107,74 @@ def test_siconos_files_match_their_known_solutions(capsys, data):
         vertices = [[float(Fraction(x)) for x in v] for piece in pieces for v in piece["vertices"]]
         for known in filter(None, case["one_solution_or_all_if_finite"].split("|")):
             assert pytest.approx(list(map(float, known.split())), rel=1e-7) in vertices, case
+
+
+@pytest.fixture
+def market(saved):
+    """A price that is fixed, two shipments that share a load, and one with no limit."""
+    M = [[1, -1, -1, 0], [1, 0, 0, 0], [1, 0, 0, 0], [0] * 4]
+    return saved(M=M, q=["5/3", -2, -2, 0], names=["price", "road", "rail", "spare"])
+
+
+def test_sets_gives_ranges_and_no_vertices(capsys, market):
+    result = printed(capsys, "lcp", market, "--sets")
+    [piece] = result["pieces"]
+    assert piece["ranges"] == [["2", "2"], ["0", "11/3"], ["0", "11/3"], ["0", None]]
+    assert (piece["vertices"], piece["rays"], piece["dimension"]) == (None, None, 2)
+    assert piece["point"] in printed(capsys, "lcp", market)["pieces"][0]["vertices"]
+    assert (piece["f_zero"], result["components"]) == ([0, 1, 2, 3], [[0]])
+    points = printed(capsys, "lcp", EXAMPLE, "--sets")["pieces"]
+    assert points[1]["vertices"] is None and points[1]["ranges"][0] == ["2/3", "2/3"]
+
+
+def test_sets_as_a_table_and_as_csv(capsys, market):
+    assert main(["lcp", market, "--sets"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0] == "Piece 1, in component 1, has 2 dimensions: 3 of 4 variables can vary."
+    ranges = [line.split(None, 2)[2] for line in lines[3:7]]
+    assert ranges == ["fixed", "0 to 11/3", "0 to 11/3", "0 or more"]
+    assert main(["lcp", market, "--sets", "--format", "csv"]) == 0
+    ends = capsys.readouterr().out.splitlines()[2:]
+    assert ends == ["1,1,least,2,0,0,0", "1,1,greatest,2,11/3,11/3,"]
+
+
+def test_resume_remembers_sets(capsys, market, tmp_path):
+    first = printed(capsys, "lcp", market, "--sets", "--checkpoint", tmp_path / "run")
+    assert printed(capsys, "resume", tmp_path / "run")["pieces"] == first["pieces"]
+
+
+def test_the_table_picks_the_largest_of_many_large_pieces(capsys, saved):
+    path = saved(**problem("friction", 6, 1))
+    assert main(["lcp", path]) == 0
+    text = capsys.readouterr().out
+    assert text.count("can vary") == 5 and "has 24 dimensions" in text and "Of 21 large" in text
+    assert text.endswith("21 pieces in 1 component. The list is complete.\n")
+    assert main(["lcp", path, "--all"]) == 0
+    assert capsys.readouterr().out.count("can vary") == 21
+
+
+@pytest.mark.parametrize("is_interrupted", [False, True])
+def test_a_listing_that_is_cut_short_leaves_the_piece_and_the_status(
+    capsys, monkeypatch, saved, is_interrupted
+):
+    def endless(piece, most):
+        if is_interrupted:
+            _thread.interrupt_main()
+        while True:
+            halting.check()
+            time.sleep(0.01)
+
+    monkeypatch.setattr(pieces, "generators", endless)
+    limit = [] if is_interrupted else ["--time-limit", "0.5"]
+    assert main(["lcp", saved(M=[[0]], q=[0]), "--format", "json", *limit]) == 0
+    captured = capsys.readouterr()
+    result = json.loads(captured.out)
+    assert result["status"] == "complete" and "no time left for listing" in captured.err
+    assert (result["pieces"][0]["vertices"], result["pieces"][0]["point"]) == (None, ["0"])
+
+
+def test_showing_a_result_lists_nothing(monkeypatch):
+    result = parbb.lcp_solutions(**problem("friction", 4, 1))
+    monkeypatch.setattr(MarkedFace, "at", None)
+    assert repr(result) == "<LcpSolutions: 3 pieces. The list is complete.>"
+    assert "<table" in result._repr_html_()
