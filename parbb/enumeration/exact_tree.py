@@ -106,7 +106,7 @@ def exact_tree(pairing: Pairing, dtype: type, bases: int | None = None) -> Exact
     if dtype is not object:
         wholes = [in_words(whole, 2 * bases * labels) for whole in wholes]
     faces = list(map(duplicate, wholes))
-    compared = [comparisons(whole, _LARGE_FACE) for whole in wholes]
+    compared = [comparisons(whole) for whole in wholes]
     return ExactTree(
         whole_p=wholes[0],
         whole_q=wholes[-1],

@@ -6,7 +6,9 @@ import pytest
 import parbb
 from benchmarks.structured.games import FAMILIES, game
 from parbb.games.convert import as_game
+from parbb.games.tree.problem import GameProblem
 from parbb.games.tree.subsets import SubsetProblem
+from parbb.polyhedra.exact import comparisons
 from parbb.search.run import run
 
 
@@ -46,6 +48,20 @@ def test_sets_of_games_with_many_ties_are_those_of_their_corners(arithmetic):
         played = as_game(*rng.integers(0, rng.integers(2, 4), (2, *shape)))
         problem = SubsetProblem(played, arithmetic)
         assert_same_as_corners(problem.conclude(run(problem)), parbb.equilibria(played))
+
+
+def test_comparing_rows_loses_no_set_and_no_corner(monkeypatch):
+    monkeypatch.setattr(comparisons, "_FEWEST_CELLS", 0)
+    rng = np.random.default_rng(8)
+    ordered = ("attrition", "first_price", "bertrand", "voting", "effort", "all_pay")
+    games = [game(family, 9, seed) for family in ordered for seed in range(4)]
+    for A, B in [*games, *rng.integers(0, 3, (40, 2, 7, 7))]:
+        played = as_game(A, B)
+        problems = SubsetProblem(played, "floating"), GameProblem(played, "floating")
+        exact_only = GameProblem(played, "words")
+        sets, corners, expected = (each.conclude(run(each)) for each in (*problems, exact_only))
+        assert corners == expected
+        assert_same_as_corners(sets, expected)
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -12,6 +12,7 @@ from parbb.polyhedra.exact.arithmetic import portable
 from parbb.polyhedra.exact.dictionary import HEIGHT, WIDTH, Face, minor_sign
 from parbb.polyhedra.marks import BARRED, TIGHT
 
+_FEWEST_CELLS = 2000
 _MOST_ROWS_A_COLUMN = 8
 """Comparing all pairs of rows then costs about as much as this many pivots."""
 
@@ -30,10 +31,10 @@ class Comparisons(NamedTuple):
     can_be_tight: np.ndarray
 
 
-def comparisons(whole: Face, fewest_cells: int) -> Comparisons:
+def comparisons(whole: Face) -> Comparisons:
     """It has no witnesses if the polyhedron is too small or too tall to be worth comparing."""
     height, width = whole.table.shape
-    rows = height * (height * width > fewest_cells and height <= _MOST_ROWS_A_COLUMN * width)
+    rows = height * (height * width > _FEWEST_CELLS and height <= _MOST_ROWS_A_COLUMN * width)
     live, position = np.zeros(width, np.int64), np.full(width, width)
     follows, can_be_tight = np.zeros(height, np.int64), np.zeros(height, bool)
     return Comparisons(np.zeros((rows, rows), np.int32), live, position, follows, can_be_tight)
