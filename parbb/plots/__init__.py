@@ -20,8 +20,9 @@ def plot(
     """Draw the result of any search, and save it if `path` names a .png, .svg or .pdf.
 
     Args:
-        panels: Any of "payoffs" and "strategies" for a game, "progress" (bound and incumbent,
-            or solutions, over time) and "workers". By default, those that have much to show.
+        panels: Any of "payoffs" and "strategies" for a game, "values" for an LCP, "progress"
+            (bound and incumbent, or solutions, over time) and "workers". By default, those that
+            have much to show.
     """
     require_matplotlib()
     if path is not None:

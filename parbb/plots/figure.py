@@ -14,9 +14,10 @@ from parbb.errors import InputError
 from parbb.formats.writing import counted
 from parbb.plots import games, runs, trees
 from parbb.plots.game_scene import Scene
+from parbb.plots.pieces import ValuePanels
 from parbb.plots.saving import render
 
-PANELS = ("payoffs", "strategies", "progress", "workers")
+PANELS = ("payoffs", "strategies", "values", "progress", "workers")
 _SECONDS_WORTH_DRAWING = 1.0
 _STYLE: Any = {
     "text.parse_math": False,  # a strategy may be called "$5 or $10"
@@ -42,7 +43,9 @@ class Picture(Figure):
 def draw(result: Any, names: Sequence[str] | None) -> Figure:
     """The named panels, or the default ones."""
     search = getattr(result, "search", result)
-    if not hasattr(search, "history") or not hasattr(search, "nodes"):
+    is_search = hasattr(search, "history") and hasattr(search, "nodes")
+    is_local = isinstance(getattr(result, "values", None), dict) and hasattr(result, "residual")
+    if not (is_search or is_local):
         raise InputError(f"plot takes the result of a search, not a {type(result).__name__}.")
     if hasattr(result, "tree") and names is None:
         with rc_context(_STYLE):
@@ -50,15 +53,17 @@ def draw(result: Any, names: Sequence[str] | None) -> Figure:
             trees.draw_tree(figure, result)
         return figure
     game = games.GamePanels(Scene(result)) if hasattr(result, "game") else None
+    values = ValuePanels(result) if is_local or hasattr(result, "lcp") else None
     offered: dict[str, list[Callable[[Axes], None]]] = {
         "payoffs": [game.draw_payoffs] if game else [],
         "strategies": [partial(game.draw_mixes, p) for p in game.scene.mixes] if game else [],
-        "progress": [partial(runs.draw_progress, search.history)],
-        "workers": [partial(runs.draw_workers, search.history)],
+        "values": values.panels() if values else [],
+        "progress": [partial(runs.draw_progress, search.history)] if is_search else [],
+        "workers": [partial(runs.draw_workers, search.history)] if is_search else [],
     }
     if names is None:
-        is_brief = game is not None and search.seconds < _SECONDS_WORTH_DRAWING
-        names = [name for name in PANELS[: 2 if is_brief else 4] if offered[name]]
+        is_brief = (game or values) and search.seconds < _SECONDS_WORTH_DRAWING
+        names = [name for name in PANELS[: -2 if is_brief else None] if offered[name]]
     for name in names or [""]:
         if not offered.get(name):
             choices = ", ".join(name for name in PANELS if offered[name])
@@ -71,11 +76,15 @@ def draw(result: Any, names: Sequence[str] | None) -> Figure:
         figure.get_layout_engine().set(wspace=0.08)  # type: ignore[call-arg, union-attr]
         for position, panel in enumerate(panels, 1):
             panel(figure.add_subplot(rows, columns, position))
-        about = game.title if game else counted(search.nodes, "node")
-        if not result.complete:
-            stop = f"partial: {result.status.replace('_', ' ')}"
-            about += f" ({'there may be others' if getattr(result, 'answered', False) else stop})"
-        elif game is None:
-            about += f" ({result.status})"
-        figure.suptitle(about, wrap=True)
+        figure.suptitle(values.title if values else _title(result, game), wrap=True)
     return figure
+
+
+def _title(result: Any, game: games.GamePanels | None) -> str:
+    about = game.title if game else counted(getattr(result, "search", result).nodes, "node")
+    if not result.complete:
+        stop = f"partial: {result.status.replace('_', ' ')}"
+        about += f" ({'there may be others' if getattr(result, 'answered', False) else stop})"
+    elif game is None:
+        about += f" ({result.status})"
+    return about

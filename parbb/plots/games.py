@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from parbb.formats.writing import printable
 from parbb.plots.game_scene import Scene
 
-_COLOURS = ("C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")
+COLOURS = ("C0", "C1", "C2", "C3", "C4", "C5", "C6", "C8", "C9")
 _MOST_NUMBERED = 20
 _MOST_OUTCOMES = 400
 _MOST_THICK_SHAPES = 150
@@ -30,11 +30,11 @@ class GamePanels:
         self.scene, self._game = scene, scene.game
         sizes = np.bincount(scene.component_of, minlength=1)
         ranked = (np.argsort(-sizes[1:], kind="stable") + 1).tolist()
-        if len(ranked) > len(_COLOURS):
+        if len(ranked) > len(COLOURS):
             spread = {int(scene.component_of[shape.member]) for shape in scene.shapes}
-            ranked = [k for k in ranked if sizes[k] > 1 or k in spread][: len(_COLOURS)]
-        self._coloured = dict(zip(sorted(ranked), _COLOURS, strict=False))
-        name = _label(self._game.title, 45) or "{}x{} game".format(*self._game.shape)
+            ranked = [k for k in ranked if sizes[k] > 1 or k in spread][: len(COLOURS)]
+        self._coloured = dict(zip(sorted(ranked), COLOURS, strict=False))
+        name = label_of(self._game.title, 45) or "{}x{} game".format(*self._game.shape)
         self.title = f"{name}: {scene.found}"
 
     def draw_payoffs(self, axes: Axes) -> None:
@@ -50,7 +50,7 @@ class GamePanels:
             axes.update_datalim(shape.payoffs)
         self._scatter(axes, scene.payoffs, explained=True)
         labels = [
-            f"Payoff to {_label(player)}" + (f" (in units of 1e{power})" if power else "")
+            f"Payoff to {label_of(player)}" + (f" (in units of 1e{power})" if power else "")
             for player, power in zip(game.players, scene.exponents, strict=True)
         ]
         axes.set(title="Payoffs", xlabel=labels[0], ylabel=labels[1])
@@ -64,14 +64,16 @@ class GamePanels:
         """On a simplex if that fits the page, or else in rows."""
         names = (self._game.row_names, self._game.column_names)[player]
         (self._draw_simplex if len(names) in _CORNERS else self._draw_rows)(player, names, axes)
-        axes.set_title(f"Strategies of {_label(self._game.players[player])}")
+        axes.set_title(f"Strategies of {label_of(self._game.players[player])}")
 
     def _draw_simplex(self, player: int, names: tuple[str, ...], axes: Axes) -> None:
         corners = _CORNERS[len(names)]
         axes.add_patch(Polygon(corners, facecolor="0.97", edgecolor="0.5", zorder=0))
         for name, corner in zip(names, corners, strict=True):
             rise = 22 if corner[0] == 0.5 else -20
-            axes.annotate(_label(name), corner, (0, rise), textcoords="offset points", ha="center")
+            axes.annotate(
+                label_of(name), corner, (0, rise), textcoords="offset points", ha="center"
+            )
         for shape in self.scene.shapes:
             self._shade(axes, shape.mixes[player] @ corners, shape.member)
         self._scatter(axes, self.scene.mixes[player] @ corners, explained=False)
@@ -87,7 +89,7 @@ class GamePanels:
         extent = (-0.5, len(names) - 0.5, len(mixes) + 0.5, 0.5)
         axes.imshow(cells, aspect="auto", extent=extent, interpolation="nearest")
         axes.hlines(np.arange(1, len(mixes)) + 0.5, *extent[:2], color="white", linewidth=2)
-        labels = [_label(name, 12) for name in names]
+        labels = [label_of(name, 12) for name in names]
         axes.xaxis.set_major_locator(MaxNLocator(12, integer=True))
         axes.xaxis.set_major_formatter(
             FuncFormatter(lambda at, _: labels[int(at)] if 0 <= at < len(labels) else "")
@@ -162,6 +164,6 @@ def _hull(points: np.ndarray) -> np.ndarray:
     return np.array(half(ordered) + half(ordered[::-1]) or ordered)
 
 
-def _label(text: str, longest: int = 24) -> str:
+def label_of(text: str, longest: int = 24) -> str:
     text = printable(" ".join(text.split()))
     return text if len(text) <= longest else text[: longest - 3] + "..."

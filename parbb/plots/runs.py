@@ -19,9 +19,9 @@ def draw_progress(history: Sequence[Progress], axes: Axes) -> None:
     """Bound and incumbent or, where there are none, solutions and the closed share of the tree."""
     seconds = [moment.seconds for moment in history]
     if any(moment.objective is not None or moment.bound is not None for moment in history):
-        power = _power_of_ten([v for m in history for v in (m.objective, m.bound) if v])
-        best = [_scaled(moment.objective, power) for moment in history]
-        bound = [_scaled(moment.bound, power) for moment in history]
+        power = power_of_ten([v for m in history for v in (m.objective, m.bound) if v])
+        best = [scaled(moment.objective, power) for moment in history]
+        bound = [scaled(moment.bound, power) for moment in history]
         axes.fill_between(seconds, best, bound, step="post", color="0.92", label="Gap")
         for values, name in ((best, "Incumbent"), (bound, "Bound")):
             axes.step(seconds, values, where="post", marker="o", markevery=[-1], label=name)
@@ -63,7 +63,7 @@ def draw_workers(history: Sequence[Progress], axes: Axes) -> None:
     _time_axis(axes)
 
 
-def _power_of_ten(values: list[Any]) -> int:
+def power_of_ten(values: list[Any]) -> int:
     """The unit in which an axis can show these numbers. It is 1 for all but the most extreme."""
     largest = max(map(abs, values), default=1)
     top, bottom = (
@@ -73,7 +73,7 @@ def _power_of_ten(values: list[Any]) -> int:
     return power if abs(power) > _LARGEST_POWER else 0
 
 
-def _scaled(value: float | None, power: int) -> float:
+def scaled(value: float | None, power: int) -> float:
     if value is None:
         return math.nan
     return float(Fraction(value) / Fraction(10) ** power if power else value)

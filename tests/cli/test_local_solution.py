@@ -82,3 +82,8 @@ def test_the_ampl_protocol(tmp_path):
         assert last == f"objno 0 {code}"
         assert ("One local solution" in message) == (code == 0)
         assert (float(value) == pytest.approx(1.0986122886681098, abs=1e-11)) == (code == 0)
+
+
+def test_the_solution_can_be_drawn(run, tmp_path):
+    run("--plot", str(tmp_path / "m.svg"))
+    assert "1.099" in (tmp_path / "m.svg").read_text()

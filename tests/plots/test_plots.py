@@ -51,6 +51,35 @@ def test_a_long_mix_is_a_row_that_is_shaded_on_its_support():
         assert [tuple(np.flatnonzero(row)) for row in shaded] == [getattr(s, name) for s in result]
 
 
+def test_an_lcp_shows_its_values():
+    [axes] = parbb.plot(parbb.lcp_solutions([[1, 2], [2, 1]], [-1, -1]), panels="values").axes
+    assert sorted(line.get_ydata().tolist() for line in axes.lines) == [[0, 1], [1 / 3] * 2, [1, 0]]
+    assert sorted(text.get_text() for text in axes.texts) == ["0", "0", "1", "1", "1/3", "1/3"]
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["x1", "x2"]
+
+
+def test_a_piece_shows_its_ranges():
+    result = parbb.lcp_solutions([[1, 1, 0], [1, 1, 0], [0, 0, 0]], [-2, -2, 0])
+    axes = parbb.plot(result).axes[0]
+    bars = [bar[:, 1].tolist() for bar in axes.collections[0].get_segments()]
+    assert bars == [[0, 2], [0, 2], [0, axes.get_ylim()[1]]]
+    assert [line.get_xdata().tolist() for line in axes.lines if line.get_marker() == "^"] == [[3]]
+
+
+def test_many_pieces_get_a_row_each():
+    result = parbb.lcp_solutions(-np.eye(4), [1] * 4)
+    rows = parbb.plot(result, panels="values").axes[1].images[0].get_array()
+    assert list(map(tuple, rows.tolist())) == [piece.point for piece in result.pieces]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("data", [([[-1]], [-1]), ([[1]], [-(10**400)]), ([[0]], [0], [None])])
+def test_awkward_lcps_show_in_a_notebook(data):
+    result = parbb.lcp_solutions(*data)
+    figure = parbb.plot(result)
+    assert figure._repr_png_().startswith(b"\x89PNG") and figure.get_suptitle() == result.summary()
+
+
 def test_bound_and_incumbent_meet_at_the_optimum():
     result = parbb.solve(Knapsack(*random_items(20, seed=1)))
     progress, workers = parbb.plot(result).axes
