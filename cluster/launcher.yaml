@@ -57,6 +57,7 @@ setup_commands:
     ~/venv/bin/pip install "$wheel" "ray[default]" boto3 &&
     ~/venv/bin/pip install --force-reinstall --no-deps "$wheel"
   - sudo ln -sf ~/venv/bin/parbb ~/venv/bin/ray /usr/local/bin/
+  - parbb compile
 
 # Ray's default is a bare `pip install boto3`, which Ubuntu refuses.
 head_setup_commands: []

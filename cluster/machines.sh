@@ -47,8 +47,9 @@ while_pulse='read -r RAY_AUTH_TOKEN; export RAY_AUTH_TOKEN RAY_AUTH_MODE=token; 
 'while read -rt 60 && kill -0 $! 2>/dev/null; do :; done; kill $! 2>/dev/null; wait $!'
 
 keep_joined() {
-    local command status
-    command=$(printf '%q ' bash -c "$while_pulse" - "${PARBB_REMOTE:-$parbb}" \
+    local command status remote=${PARBB_REMOTE:-$parbb}
+    command=$(printf '%q compile </dev/null; ' "$remote")
+    command+=$(printf '%q ' bash -c "$while_pulse" - "$remote" \
         host --join "$RAY_ADDRESS" ${HOST_CPUS:+--cpus "$HOST_CPUS"})
     while kill -0 $$ 2>/dev/null; do
         status=0
@@ -77,4 +78,6 @@ for machine in "${machines[@]:1}"; do
         keep_joined "$machine" || true
     ) >&2 &
 done
+# A cache that cannot be written (exit code 1) only costs time.
+"$parbb" compile </dev/null || (($? == 1))
 exec "$@"

@@ -70,11 +70,15 @@ export RAY_ADDRESS
 # A step for each node, so that one node's failure does not end the others.
 for node in $(scontrol show hostnames "$SLURM_JOB_NODELIST"); do
     if [[ $node != "$SLURMD_NODENAME" ]]; then
+        # shellcheck disable=SC2016
         srun --nodes=1 --ntasks=1 --nodelist="$node" --whole --cpu-bind=none --export=ALL \
-            parbb host --join "$RAY_ADDRESS" &
+            sh -c 'parbb compile; exec parbb host --join "$RAY_ADDRESS"' &
         children+=($!)
     fi
 done
+
+# Nodes with one kind of processor and one home folder build each kernel once, for all jobs.
+parbb compile || true
 
 status=$NEVER_BEGAN
 if ! $out_of_time; then

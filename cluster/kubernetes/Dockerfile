@@ -21,4 +21,6 @@ RUN pip install --no-cache-dir /src "ray[default]==2.61.*" \
 
 USER 1000
 WORKDIR /home/parbb
+# Kernels fit one kind of processor. A pod on another kind builds its own when it first needs them.
+RUN parbb compile
 ENV RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=off

@@ -25,6 +25,7 @@ def test_a_game_on_three_machines(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(["generate", "game", "--size", "14", "--levels", "5", "-o", "my game.nfg"]) == 0
     assert main(["nash", "my game.nfg", "--workers", "1", "-o", "alone.json"]) == 0
+    assert main(["compile"]) == 0  # or each machine would be late to join
     Path("ssh").write_text(SSH)
 
     with Network(PARBB_SSH="sh ssh", HEAD_CPUS="0", HOST_CPUS="1") as network:
