@@ -1,6 +1,8 @@
 """The `parbb` command: it picks a subcommand, loads only that, and sets the exit code."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import signal
@@ -56,6 +58,8 @@ Example:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
     arguments = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        _spare_collections()
     _prepare_streams()
     try:
         with messages.showing_notices():
@@ -77,6 +81,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             _abandon_standard_output()
         return BAD_INPUT if isinstance(error, InputError) else FAILURE
     return code
+
+
+def _spare_collections() -> None:
+    """Imports make many objects and no garbage. Looking for some is a fifth of a short command."""
+    gc.set_threshold(10_000)
+    atexit.register(gc.freeze)
 
 
 def _prepare_streams() -> None:
