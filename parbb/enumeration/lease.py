@@ -8,6 +8,8 @@ from parbb.enumeration.exact_search import ExactSearch
 from parbb.enumeration.floating_tree import BRANCHINGS, NODES, PIVOTS, floating_tree, search_nodes
 from parbb.enumeration.nodes import Pairing, Stack, drain, room
 from parbb.enumeration.simple_leaves import leaf_data, leaf_work, take_simple_leaves
+from parbb.enumeration.symmetry import Branching
+from parbb.polyhedra.marks import TIGHT
 from parbb.search.problem import Budget, Node, Report
 
 _HANDED_OVER = 256
@@ -48,6 +50,18 @@ class MixedSearch:
         report.counts = {"pivots": tally[PIVOTS], "branchings": tally[BRANCHINGS]}
         report.counts |= self._exact.take_counts()
         return report
+
+    def first_branching(self, state: bytes) -> Branching | None:
+        """None if the node ends, or meets a tie, before it branches."""
+        todo, exact = self._pairing.stack(2, [Node(state, None, 1.0)]), self._pairing.stack(1)
+        marks, weights, size = self._tree.frames
+        two_frames = self._tree._replace(frames=Stack(marks[:2], weights[:2], size))
+        search_nodes(two_frames, todo, exact, 2 * len(state))
+        if todo.size[0] < 2:
+            return None
+        parent, child = todo.marks[:2]
+        label = int((child[0] & ~parent[0] & TIGHT).argmax())
+        return parent & child, label, float(todo.weights[1])
 
     def _take_turns(
         self, floating: Stack, exact: Stack, report: Report[bytes, Any], most: int, deadline: float

@@ -1,9 +1,11 @@
 """The one label tree, as a family of problems sees it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from time import perf_counter
-from typing import Any, Generic, Protocol
+from typing import Any, Generic
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from parbb.enumeration import loading
 from parbb.enumeration.exact_search import ExactSearch
 from parbb.enumeration.leaves import Leaves
 from parbb.enumeration.nodes import Pairing
+from parbb.enumeration.symmetry import WithImages, halved, label_images
 from parbb.polyhedra.marks import TIGHT
 from parbb.polyhedra.polyhedron import Polyhedron
 from parbb.search.problem import Budget, Found, Node, Report, Solution
@@ -20,10 +23,6 @@ FEW_PAIRS, _FEW_CELLS = 12, 64
 _MODEST_PAIRS, _MODEST_CELLS = 44, 500
 """With no more, it may be done before missing kernels are built. Its branchings are the poorer
 ones, so a larger tree would pay for them to the end."""
-
-
-class _Search(Protocol):
-    def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Any]: ...
 
 
 class LabelTree(Generic[Solution]):
@@ -50,7 +49,8 @@ class LabelTree(Generic[Solution]):
     ) -> None:
         self.pairing = Pairing(tuple(polyhedra), paired, lists_vertices, solutions_of)
         self._arithmetic = arithmetic
-        self._idle: dict[str, list[_Search]] = {}
+        self._images = label_images(self.pairing)
+        self._idle: dict[str, list[tuple[Any, WithImages]]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_idle": {}}
@@ -68,23 +68,43 @@ class LabelTree(Generic[Solution]):
             loading.load()
 
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Solution]:
-        arithmetic = self.arithmetic_for(nodes[0].state)
-        is_timed = budget.seconds < math.inf  # a repeatable run cannot depend on a compiler's pace
-        if arithmetic != "interpreted" and is_timed and self._stands_in(nodes[0].state):
-            arithmetic = "interpreted"
+        if self._images is None:
+            return self._explore(nodes, budget, b"")
+        size = 2 * self.pairing.width
+        suffix = nodes[-1].state[size:]
+        alike = [replace(n, state=n.state[:size]) for n in nodes if n.state[size:] == suffix]
+        report = self._explore(alike, budget, suffix)
+        others = [node for node in nodes if node.state[size:] != suffix]
+        report.open = others + [replace(node, state=node.state + suffix) for node in report.open]
+        return report
+
+    def halved(self, root: Node[bytes], budget: Budget) -> list[Node[bytes]]:
+        """In place of a node that holds every solution, nodes that use the polyhedra's symmetry."""
+        if self._images is None or self._arithmetic_within(root.state, budget) != "floating":
+            return [root]
+        loading.load()
+        with self._search("floating", b"") as search:
+            parts = halved(
+                self.pairing.marks([root.state])[0], self._images, search.first_branching
+            )
+        return [replace(part, weight=part.weight * root.weight) for part in parts]
+
+    def _explore(
+        self, nodes: list[Node[bytes]], budget: Budget, suffix: bytes
+    ) -> Report[bytes, Solution]:
+        arithmetic = self._arithmetic_within(nodes[0].state, budget)
         waited = 0.0 if arithmetic == "interpreted" else loading.load()
-        started, idle = perf_counter(), self._idle.setdefault(arithmetic, [])
-        try:
-            search = idle.pop()
-        except IndexError:
-            search = self._new_search(arithmetic)
-        report = search.explore(nodes, budget)
-        # A search that an exception cut short may hold half a report, and is never used again.
-        idle.append(search)
+        started = perf_counter()
+        with self._search(arithmetic, suffix) as search:
+            report: Report[bytes, Solution] = search.explore(nodes, budget)
         if arithmetic == "interpreted" and not self._arithmetic:
             loading.count_interpreted(perf_counter() - started)
         report.setup_seconds += waited
         return report
+
+    def _arithmetic_within(self, state: bytes, budget: Budget) -> str:
+        is_timed = budget.seconds < math.inf  # a repeatable run cannot depend on a compiler's pace
+        return "interpreted" if is_timed and self._stands_in(state) else self.arithmetic_for(state)
 
     def _stands_in(self, state: bytes) -> bool:
         """Whether the interpreter searches below this node while the kernels are being built."""
@@ -100,9 +120,24 @@ class LabelTree(Generic[Solution]):
         undecided = slack[0] & slack[-1, np.arange(pairing.paired) ^ pairing.shared]
         return int(undecided.sum()) >> pairing.shared <= pairs
 
-    def _new_search(self, arithmetic: str) -> _Search:
-        if arithmetic != "floating":
-            return ExactSearch(self.pairing, compiled=arithmetic == "words", alone=True)
-        from parbb.enumeration.lease import MixedSearch
+    @contextmanager
+    def _search(self, arithmetic: str, suffix: bytes) -> Iterator[Any]:
+        """One that no other thread is using."""
+        idle = self._idle.setdefault(arithmetic, [])
+        try:
+            search, reporting = idle.pop()
+        except IndexError:
+            reporting = WithImages(self.pairing, self._images)
+            search = _new_search(self.pairing._replace(solutions_of=reporting), arithmetic)
+        reporting.suffix = suffix
+        yield search
+        # A search that an exception cut short may hold half a report, and is never used again.
+        idle.append((search, reporting))
 
-        return MixedSearch(self.pairing)
+
+def _new_search(pairing: Pairing, arithmetic: str) -> Any:
+    if arithmetic != "floating":
+        return ExactSearch(pairing, compiled=arithmetic == "words", alone=True)
+    from parbb.enumeration.lease import MixedSearch
+
+    return MixedSearch(pairing)

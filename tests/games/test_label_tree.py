@@ -234,3 +234,24 @@ def test_a_face_with_many_vertices_is_listed_in_few_nodes(arithmetic, copies):
 def test_a_player_with_many_equal_strategies():
     result = solve([[0] * 1500], [[0] * 1500], "floating", node_limit=10_000)
     assert (result.complete, len(result)) == (True, 1500)
+
+
+@pytest.mark.parametrize("levels", [2, 3, 6, 1000])
+def test_half_the_tree_of_a_symmetric_game_gives_all_its_equilibria(levels):
+    for seed in range(6):
+        A = np.array(random_game(seed, 9, 9, levels)[0])
+        halved, whole = (solve(A, 3 * A.T - 1, each) for each in ("floating", "words"))
+        assert halved == whole
+        assert [each.index for each in halved] == [each.index for each in whole]
+
+
+def test_a_symmetric_game_takes_fewer_nodes_and_survives_stops(tmp_path):
+    A = np.array(random_game(1, 24, 24, 10**6)[0])
+    shuffled = solve(A[::-1], A.T[::-1], "floating", repeatable=True)
+    halved = solve(A, A.T, "floating", repeatable=True)
+    assert halved.nodes < 0.7 * shuffled.nodes
+    assert pairs(halved) == {(x[::-1], y) for x, y in pairs(shuffled)}
+    resumed = parbb.equilibria(A, A.T, checkpoint=tmp_path, node_limit=500)
+    while not resumed.complete:
+        resumed = parbb.resume(tmp_path, node_limit=resumed.nodes + 1500)
+    assert resumed == halved

@@ -50,6 +50,15 @@ def test_sets_of_games_with_many_ties_are_those_of_their_corners(arithmetic):
         assert_same_as_corners(problem.conclude(run(problem)), parbb.equilibria(played))
 
 
+def test_half_the_tree_of_a_symmetric_game_gives_all_its_sets():
+    rng = np.random.default_rng(4)
+    for levels in (2, 3, 5, 8) * 5:
+        A = rng.integers(0, levels, (8, 8))
+        played = as_game(A, 2 * A.T + 1)
+        problem, exact_only = SubsetProblem(played, "floating"), GameProblem(played, "words")
+        assert_same_as_corners(*(each.conclude(run(each)) for each in (problem, exact_only)))
+
+
 def test_comparing_rows_loses_no_set_and_no_corner(monkeypatch):
     monkeypatch.setattr(comparisons, "_FEWEST_CELLS", 0)
     rng = np.random.default_rng(8)

@@ -93,8 +93,10 @@ class TreeProblem(BaseGameProblem):
         first = nodes[0]
         if not any(first.state) and self.tree.arithmetic_for(first.state) == "floating":
             roots = self.roots()
-            share = first.weight / len(roots)
-            nodes = [*(Node(marks.tobytes(), None, share) for marks in roots), *nodes[1:]]
+            narrowed = [Node(marks.tobytes(), None, first.weight / len(roots)) for marks in roots]
+            if len(narrowed) == 1:
+                narrowed = self.tree.halved(narrowed[0], budget)
+            nodes = [*narrowed, *nodes[1:]]
         return self.tree.explore(nodes, budget)
 
     def roots(self) -> np.ndarray:
@@ -110,6 +112,11 @@ class GameProblem(TreeProblem):
     """Every extreme equilibrium, once."""
 
     kind = "nash"
+    layout = 2
+
+    @classmethod
+    def migrate(cls, part: str, value: Any, layout: int) -> Any:
+        return value  # layout 1 lacks only doubled nodes, which its readers would take for plain
 
     @cached_property
     def tree(self) -> LabelTree[Block]:
