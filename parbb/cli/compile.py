@@ -23,7 +23,8 @@ def command() -> None:
     from parbb.models.tree import precompile as models
     from parbb.traffic import solve as traffic
 
-    orders = [*loading.orders(), *models.precompile(MethodSettings().resolved())]
+    settings = MethodSettings().resolved()
+    orders = [*loading.orders(), *models.precompile(settings), *models.precompile(settings, True)]
     orders += traffic.precompile("projection") + traffic.precompile("dual")
     for order in orders:
         order.wait()

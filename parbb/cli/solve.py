@@ -57,8 +57,8 @@ def command(
     ] = None,
     encoding: Encoding = None,
 ) -> "ModelResult":
-    """Find the global optimum of a linear model with complementarity, SOS sets, indicators,
-    integers or a follower.
+    """Find the global optimum of a linear or quadratic objective, over linear constraints with
+    complementarity, SOS sets, indicators, integers or a follower.
 
     A pure integer program is better given to HiGHS.
 

@@ -94,6 +94,18 @@ def rows_of(form: LpData) -> sparse.csr_array:
     return rows
 
 
+def all_variables(form: LpData) -> sparse.csr_array:
+    """Each variable as a row over the columns."""
+    return sparse.vstack([sparse.eye_array(form.cost.size), rows_of(form)], format="csr")
+
+
+def compressed(matrix: Any, cost: Floats) -> LpData:
+    """A sparse row matrix as the kernels take it, unscaled."""
+    matrix = matrix.sorted_indices()
+    starts, columns = matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32)
+    return LpData(starts, columns, np.array(matrix.data, np.float64), cost)
+
+
 def _common_unit(bounds: Floats) -> float:
     """Tolerances are absolute, so they would not suit bounds that are all huge or all tiny."""
     sizes = bounds[(bounds > 0) & (bounds < np.inf)]
@@ -112,10 +124,14 @@ def _with_full_rows(form: LpData) -> LpData:
 
 def with_cost(scaled: Scaled, cost: Floats) -> Scaled:
     cost = cost * scaled.units[: cost.size]
-    exponents = np.log2(np.abs(cost[cost != 0]))
-    # Typical costs come out near one, unless rounding in the largest would then swamp the rest.
-    unit = 2.0 ** round(max(exponents.mean(), exponents.max() - 16)) if exponents.size else 1.0
+    unit = cost_unit_of(cost)
     return Scaled(scaled.form._replace(cost=cost / unit), scaled.units, unit)
+
+
+def cost_unit_of(costs: Floats) -> float:
+    """Typical costs come out near one, unless rounding in the largest would then swamp the rest."""
+    exponents = np.log2(np.abs(costs[costs != 0]))
+    return 2.0 ** round(max(exponents.mean(), exponents.max() - 16)) if exponents.size else 1.0
 
 
 @entry

@@ -102,6 +102,7 @@ class LinearProgram:
 
     _scaled: Scaled
     _latest: LPSolution | None
+    _has_tiny: bool | None
     _magnify = False
     _wary = True
     """Whether answers get a second check when tiny numbers may matter."""
@@ -254,7 +255,7 @@ class LinearProgram:
         self._scaled = scale(
             self._matrix, self._cost, self._lower, self._upper, magnify=self._magnify
         )
-        self._has_tiny: bool | None = None
+        self._has_tiny = None
         self._rows = rows_of(self._scaled.form)
         self._columns, self._sizes = self._rows.T, abs(self._rows)
         self._engines: dict[str, Engine] = {}

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 class Model(DecisionMaker):
-    """A linear program with complementarity constraints, or one that reduces to it.
+    """A linear or quadratic objective, over linear constraints and complementarity conditions.
 
     >>> model = Model()
     >>> x, y = model.variable("x", upper=4), model.variable("y", upper=3)
@@ -156,8 +156,9 @@ class Model(DecisionMaker):
         self._formulation.rows += rows
 
     def _set_objective(self, objective: Expression, *, maximize: bool) -> None:
-        self._formulation.objective = self._linear(objective)
-        self._formulation.maximize = maximize
+        model = self._formulation
+        model.objective, model.products = self._with_payments(objective, -1 if maximize else 1)
+        model.maximize = maximize
 
     def _add_ordered_set(self, variables: Iterable[Variable], width: int) -> None:
         listed = variables.values() if isinstance(variables, Mapping) else variables

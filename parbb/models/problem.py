@@ -71,6 +71,9 @@ class ModelProblem(ProgramProblem):
         values = point[: len(self.names)].tolist()
         return all(condition.miss(values) <= FEASIBILITY for condition in self._conditions)
 
+    def name_of(self, column: int) -> str:
+        return self.names[column] or "(an absolute value or a payment)"
+
     def definition(self) -> dict[str, Any]:
         return {**super().definition(), "names": self.names, "conditions": self._stored}
 
@@ -122,6 +125,8 @@ def _completed(problem: ModelProblem, start: Mapping[str, float]) -> Found[Float
     room = FEASIBILITY / 100 * np.maximum(1.0, np.abs(given))
     pinned = replace(
         program,
+        products=program.products[:0],
+        weights=program.weights[:0],
         matrix=sparse.vstack([program.matrix, pins]),
         row_lower=np.concatenate([program.row_lower, given - room]),
         row_upper=np.concatenate([program.row_upper, given + room]),

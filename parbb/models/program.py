@@ -23,7 +23,7 @@ def _no_pairs() -> Indices:
 
 @dataclass(eq=False, kw_only=True)
 class Program:
-    """Optimise `cost @ x + offset` over `row_lower <= matrix @ x <= row_upper` and the bounds."""
+    """Optimise `objective` over `row_lower <= matrix @ x <= row_upper` and the bounds."""
 
     cost: Floats
     matrix: sparse.csr_array
@@ -36,22 +36,31 @@ class Program:
     mixed: Indices = field(default_factory=_no_pairs)
     """Columns (x, z): z >= 0 at x's lower bound, z <= 0 at its upper bound, z = 0 between."""
     integers: Indices = field(default_factory=lambda: np.empty(0, np.int64))
+    products: Indices = field(default_factory=_no_pairs)
+    """Columns (x, y) whose product is in the objective, times its entry of `weights`."""
+    weights: Floats = field(default_factory=lambda: np.empty(0))
     offset: float = 0.0
     maximize: bool = False
 
     def __post_init__(self) -> None:
-        for name in ("cost", "row_lower", "row_upper", "lower", "upper"):
+        for name in ("cost", "row_lower", "row_upper", "lower", "upper", "weights"):
             setattr(self, name, np.array(getattr(self, name), np.float64))
         self.matrix = sparse.csr_array(self.matrix, dtype=np.float64, copy=True)
         self.matrix.sum_duplicates()
         self.matrix.eliminate_zeros()
         self.pairs = np.array(self.pairs, np.int64).reshape(-1, 2)
         self.mixed = np.array(self.mixed, np.int64).reshape(-1, 2)
+        self.products = np.array(self.products, np.int64).reshape(-1, 2)
         self.integers = np.array(self.integers, np.int64)
         self.offset, self.maximize = float(self.offset), bool(self.maximize)
 
     def objective(self, point: Floats) -> float:
-        return float(self.cost @ point) + self.offset
+        quadratic = self.weights @ point[self.products].prod(axis=1) if self.weights.size else 0.0
+        return float(self.cost @ point + quadratic) + self.offset
+
+    def hessian(self) -> sparse.csr_array:
+        half = sparse.csr_array((self.weights, self.products.T), shape=(self.cost.size,) * 2)
+        return sparse.csr_array(half + half.T)
 
     def violation(self, point: Floats) -> float:
         """The largest miss at `point`, measured as for `FEASIBILITY`."""
@@ -75,6 +84,8 @@ class Program:
         data = {entry.name: getattr(self, entry.name) for entry in fields(self)}
         starts, columns = self.matrix.indptr, self.matrix.indices
         data["matrix"] = (self.matrix.data, columns.astype(np.int64), starts.astype(np.int64))
+        if not self.weights.size:  # as in checkpoints from before quadratic objectives
+            del data["products"], data["weights"]
         return data
 
     @classmethod

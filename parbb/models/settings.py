@@ -52,6 +52,15 @@ class MethodSettings:
         if not isinstance(self.delta, int | float) or not 0 < self.delta < inf:
             raise InputError(f"delta must be a positive number, not {self.delta!r}.")
 
+    def check_for_quadratic(self) -> None:
+        """The other methods and their parts are defined for LPs only."""
+        own = MethodSettings().resolved()
+        for name in ("method", "branching", "warm_start", "cuts"):
+            if (value := getattr(self, name)) not in (None, getattr(own, name)):
+                raise InputError(f"{name}={value!r} needs a linear objective. Leave it out.")
+        if self.engine == "highs":
+            raise InputError("engine='highs' needs a linear objective. Leave it out.")
+
     def resolved(self) -> "MethodSettings":
         """These settings, with the method's own part wherever none was chosen."""
         own: dict[str, Any] = dict(zip(_PARTS, _PARTS_OF[self.method], strict=True))

@@ -20,6 +20,7 @@ from parbb.lcp.generators import generate as generate_lcp
 from parbb.models.generators import bilevel, knapsack, tajima, yu
 from parbb.search.storage.manifest import FORMAT
 from tests.games.extensive.nested import built
+from tests.models.quadratic_programs import indefinite_model
 
 FOLDER = Path(__file__).with_name("checkpoints")
 
@@ -84,6 +85,7 @@ CASES = {
     "model-pairs": (partial(parbb.solve, yu(50, seed=2)), _objective),
     "model-mixed-pairs": (partial(parbb.solve, tajima(8)), _objective),
     "model-follower": (partial(parbb.solve, bilevel(10, seed=1)), _objective),
+    "model-quadratic": (partial(parbb.solve, indefinite_model()), _objective),
 }
 """For each kind, the call that searches and the part of its result that must stay the same."""
 

@@ -96,6 +96,18 @@ def test_pyomo_integers_sets_and_infeasibility(pyo):
     assert solver.solve(other, load_solutions=False).solver.termination_condition == "infeasible"
 
 
+def test_pyomo_price_times_quantity(pyo):
+    from pyomo.mpec import Complementarity, complements
+
+    m = pyo.ConcreteModel()
+    m.own, m.rival = pyo.Var(bounds=(0, None)), pyo.Var()
+    m.margin = pyo.Expression(expr=18 - m.own - m.rival)
+    m.reply = Complementarity(expr=complements(m.rival >= 0, m.rival - m.margin >= 0))
+    m.profit = pyo.Objective(expr=m.margin * m.own, sense=pyo.maximize)
+    assert pyo.SolverFactory("asl:parbb").solve(m).solver.termination_condition == "optimal"
+    assert [m.own.value, m.rival.value] == pytest.approx([9, 4.5])
+
+
 def test_a_box_pair_that_pyomo_garbles_is_refused(pyo, tmp_path, capsys):
     from pyomo.mpec import Complementarity, complements
 

@@ -64,7 +64,7 @@ def test_infeasible_and_unbounded_are_finished_runs(run, tmp_path, status, rows)
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("solve q.lp", "q.lp, line 2: quadratic terms are not supported"),
+        ("solve q.lp", "q.lp, line 2: each term in [ ] must be a square"),
         ("solve m.lp --method fast", "method must be one of"),
         ("solve m.lp --aux none.aux", "none.aux: there is no such file"),
         ("solve m.lp --output m.lp", "also an input"),
@@ -74,7 +74,7 @@ def test_infeasible_and_unbounded_are_finished_runs(run, tmp_path, status, rows)
     ],
 )
 def test_bad_input_exits_with_2(run, tmp_path, line, message):
-    (tmp_path / "q.lp").write_text(MODEL.replace("+ 1", "+ [ x^2 ] / 2"))
+    (tmp_path / "q.lp").write_text(MODEL.replace("+ 1", "+ [ x^3 ] / 2"))
     printed = run(line, code=2)
     assert message in printed.err and not printed.out
 

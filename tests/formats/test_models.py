@@ -314,7 +314,7 @@ def test_a_negative_upper_bound_in_mps_frees_the_lower_with_a_warning(read, capl
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("m.lp", "+ 3", "+ [ x ^ 2 ] / 2", "line 4: quadratic terms are not supported"),
+        ("m.lp", "+ 3", "+ [ x ^ 2 ]", "line 4: an objective's [ ] must be followed by / 2"),
         ("m.lp", "y + x", "y * x", "line 6: quadratic terms"),
         ("m.lp", "SOS", "General Constraints", "line 23: the section 'General Constraints'"),
         ("m.lp", "SOS", "PWLObj", "the section 'PWLObj' is not supported"),
@@ -332,7 +332,7 @@ def test_a_negative_upper_bound_in_mps_frees_the_lower_with_a_warning(read, capl
         ("m.lp", "->", "<->", "'<->' is not supported"),
         ("m.lp", "y : 2", "y : 1", "line 25: two members of an SOS2 have one weight"),
         ("m.lp", "Maximize\n gain", "max", "lp_solve"),
-        ("m.mps", "SOS", "QUADOBJ", "line 38: the section QUADOBJ is not supported"),
+        ("m.mps", "SOS", "CSECTION", "line 38: the section CSECTION is not supported"),
         ("m.mps", "SOS", "QCMATRIX cap", "QCMATRIX is not supported: it holds quadratic"),
         ("m.mps", "SOS", "BRANCH", "'BRANCH' is not a known section"),
         ("m.mps", "'INTORG'", "'SOSORG'", "SOSORG"),

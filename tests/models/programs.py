@@ -91,6 +91,7 @@ def rescaled(program, seed, factor):
         lower=program.lower / units,
         upper=program.upper / units,
         cost=program.cost * units * factor,
+        weights=program.weights * units[program.products].prod(axis=1) * factor,
         offset=program.offset * factor,
     )
 

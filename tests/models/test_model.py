@@ -118,25 +118,29 @@ def test_there_is_nothing_to_read_from_an_infeasible_model(small):
         result[x]
 
 
-def priced(model, x, *, coupled=False):
+def priced(model, x):
     follower = model.follower()
     z = follower.variables("z", 2, upper=1)
     follower.minimize(x * z[0] + x * z[1])
-    follower.add(z.sum() >= x * coupled)
+    follower.add(z.sum() >= 0)
     return z
 
 
 MISTAKES = {
     "two constraints": lambda m, x, y: m.add(0 <= x <= 3),
     "cannot use <": lambda m, x, y: x < 3,
-    "quadratic term x * y": lambda m, x, y: m.minimize(x * y),
-    "quadratic term x * z[0]": lambda m, x, y: m.maximize(priced(m, x)[0] * x),
+    "quadratic term x * y": lambda m, x, y: m.add(x * y <= 1),
+    "quadratic term x * z[0]": lambda m, x, y: m.add(priced(m, x)[0] * x <= 1),
     "rows hold none of the leader's": lambda m, x, y: (
-        m.maximize(priced(m, x, coupled=True).sum() * x),
+        follower := m.follower(),
+        follower.minimize(x * (z := follower.variable("z"))),
+        m.maximize(x * z),
+        follower.add(z >= x),
         m.solve(),
     ),
-    "joins one of its variables": lambda m, x, y: m.follower().minimize(x * y),
-    "quadratic or nonlinear": lambda m, x, y: x**2,
+    "not convex in z": lambda m, x, y: (f := m.follower()).maximize(f.variable("z") ** 2),
+    "its square": lambda m, x, y: x**3,
+    "needs a linear objective": lambda m, x, y: (m.minimize(x * x), m.solve(method="tajima")),
     "three variables": lambda m, x, y: x * y * x,
     "Division by y": lambda m, x, y: x / y,
     "integer follower": lambda m, x, y: m.follower().variable("z", kind="binary"),

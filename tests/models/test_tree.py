@@ -37,14 +37,14 @@ def eager_heuristics(monkeypatch):
     monkeypatch.setattr("parbb.models.tree.heuristics._FIRST_AFTER", 1)
 
 
-def assert_solves(program, settings, status, objective, seed, **options):
+def assert_solves(program, settings, status, objective, seed, unit=1, **options):
     result = solve(program, settings, **options)
     assert result.status == status, seed
     if status != "infeasible":
         assert program.violation(result.solution) <= FEASIBILITY, seed
     if status == "optimal":
-        assert result.objective == pytest.approx(objective, rel=2e-6, abs=1e-7), seed
-        assert result.bound == pytest.approx(objective, rel=2e-6, abs=1e-7), seed
+        assert result.objective / unit == pytest.approx(objective, rel=2e-6, abs=1e-7), seed
+        assert result.bound / unit == pytest.approx(objective, rel=2e-6, abs=1e-7), seed
 
 
 def test_the_random_programs_have_every_status():

@@ -10,7 +10,7 @@ from parbb.numbers import quoted
 
 _log = logging.getLogger(__name__)
 _AFTER_A_WORD = re.compile(r"[^\s<>=:+\-\[\u2264\u2265][+-]")
-_LABEL = re.compile(r"[^\s:]+\s*:(?!\s*[0-9.]+(?:\s|$))(?!:)")
+_LABEL = re.compile(r"(?<![^\s:])[^\s:]+\s*:(?!\s*[0-9.]+(?:\s|$))(?!:)")
 _WORD = re.compile(r"[^\s<>=:*^\u2264\u2265]+")
 _SPACED_SIGN = re.compile(r"[^\s<>=:]\s+[+-]\s")
 _NEXT_SIGN = re.compile(r"\s+[+-]\s")

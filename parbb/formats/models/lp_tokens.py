@@ -9,7 +9,7 @@ from parbb.formats.models.conventions import INFINITIES, widened
 from parbb.formats.models.lp_signed_words import check_signed_words
 from parbb.formats.text import Source
 from parbb.models.reformulate.formulation import Formulation
-from parbb.models.reformulate.linear import Linear, add_up
+from parbb.models.reformulate.linear import Linear, Product, add_up, product_of
 from parbb.numbers import NumberError, parse_float, plain_signs, quoted
 
 OBJECTIVE_SECTIONS = ("minimize", "maximize")
@@ -164,7 +164,7 @@ class LpTokens:
         return column
 
     def linear(self, section: str) -> Linear:
-        """Terms and constants, as far as signs join them."""
+        """Terms and constants, as far as signs join them. Products go to the model's objective."""
         tokens, terms, constant = self._tokens, [], 0.0
         while True:
             factor = self._sign()
@@ -172,12 +172,40 @@ class LpTokens:
             if numeric:
                 factor *= self._float()
                 self.at += tokens[self.at] == "*"
-            if numeric and not self._continues_term(section):
+            if tokens[self.at] == "[" and section in OBJECTIVE_SECTIONS and not numeric:
+                self._bracket(factor)
+            elif numeric and not self._continues_term(section):
                 constant += factor
             else:
                 terms.append((self.column(), factor))
             if tokens[self.at] not in _SIGNS:
                 return Linear(add_up(terms), constant)
+
+    def _bracket(self, sign: float) -> None:
+        """An objective's `[ 2 x ^ 2 + 4 x * y ] / 2`."""
+        terms: list[tuple[Product, float]] = []
+        self.at += 1
+        while not self.take("]"):
+            if terms and self.peek() not in _SIGNS:
+                raise self.unexpected("+, - or ]")
+            factor = sign * self._sign() / 2
+            if self.peek()[:1] in _NUMERIC:
+                factor *= self._float()
+                self.take("*")
+            first = second = self.column()
+            if self.take("*"):
+                second = self.column()
+            elif not (self.take("^") and self.peek()[:1] in _NUMERIC and self._float() == 2):
+                self.at -= 1
+                raise self.error("each term in [ ] must be a square, x ^ 2, or a product, x * y")
+            terms.append((product_of(first, second), factor))
+        if not (self.take("/") and self.peek()[:1] in _NUMERIC and self._float() == 2):
+            self.at -= 1
+            raise self.error(
+                "an objective's [ ] must be followed by / 2, since solvers differ on whether to "
+                "halve it otherwise. Double its coefficients and add / 2"
+            )
+        self.model.products = add_up([*self.model.products.items(), *terms])
 
     def relation(self) -> str:
         if self.peek() not in RELATIONS:
@@ -188,7 +216,9 @@ class LpTokens:
     def unexpected(self, wanted: str) -> InputError:
         token = self.peek()
         if token in ("[", "*", "^"):
-            return self.error("quadratic terms are not supported: the model must be linear")
+            return self.error(
+                "quadratic terms are supported only in the objective, as [ 2 x ^ 2 + 4 x * y ] / 2"
+            )
         if token == "<->":
             return self.error("'<->' is not supported. Write an indicator for each direction")
         if token == ",":

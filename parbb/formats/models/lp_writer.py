@@ -5,9 +5,8 @@ from itertools import count, islice
 from math import inf
 from typing import TextIO
 
-from parbb.models.reformulate.builder import Builder
 from parbb.models.reformulate.formulation import Formulation
-from parbb.models.reformulate.linear import Linear, Terms
+from parbb.models.reformulate.linear import Terms
 
 _WORDS_A_LINE = 8
 _PLAIN_BRACKETS = str.maketrans("[]", "()")
@@ -16,12 +15,16 @@ _PLAIN_BRACKETS = str.maketrans("[]", "()")
 def write_lp(stream: TextIO, model: Formulation) -> None:
     """Write the reduced model. Its names must be ones that the format allows, brackets aside."""
     program = model.reduced()
-    for column, function in program.mixed:
-        _unmix(program, column, function)
+    program.unmix()
     names = _names(model, len(program.lower))
     lines = [f"\\ {model.title}", "Maximize" if model.maximize else "Minimize"]
     constant = [f"{_number(model.objective.constant):+}"] * bool(model.objective.constant)
-    lines += _wrapped(["objective:", *_terms(model.objective.terms, names), *constant])
+    products = [
+        f"{_number(2 * a):+} {names[i]} " + ("^2" if i == j else f"* {names[j]}")
+        for (i, j), a in model.products.items()
+    ]
+    bracket = ["+ [", *products, "] / 2"] if products else []
+    lines += _wrapped(["objective:", *_terms(model.objective.terms, names), *bracket, *constant])
     lines.append("Subject To")
     labels = count(1)
     for row in program.rows:
@@ -38,21 +41,6 @@ def write_lp(stream: TextIO, model: Formulation) -> None:
     for k, (first, second) in enumerate(program.pairs, 1):
         lines.append(f" pair{k}: S1:: {names[first]}:1 {names[second]}:2")
     stream.writelines(f"{line}\n" for line in (*lines, "End"))
-
-
-def _unmix(program: Builder, column: int, function: int) -> None:
-    """State a mixed pair as one ordinary pair for each finite bound."""
-    lower, upper = program.lower[column], program.upper[column]
-    if lower == upper:
-        return
-    parts: Terms = {}
-    for sign, bound in ((1.0, lower), (-1.0, upper)):
-        if abs(bound) < inf:
-            part = program.column()
-            parts[part] = sign
-            room = program.member(Linear({column: sign}, 0.0 - sign * bound), 0.0)
-            program.pairs.append((room, part))
-    program.equate(Linear({function: 1.0}), parts)
 
 
 def _names(model: Formulation, width: int) -> list[str]:

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections.abc import Callable
-from math import inf
+from math import inf, isclose
 
 from parbb.errors import InputError
 from parbb.formats.models.conventions import EMPTY_SET, LAZY_LEVELS, is_number, parse_bound, sides
@@ -11,12 +11,13 @@ from parbb.formats.models.follower_file import NamedRows
 from parbb.formats.models.mps_sets import SetSection
 from parbb.formats.text import Source
 from parbb.models.reformulate.formulation import Formulation
-from parbb.models.reformulate.linear import Linear, Row, Terms
+from parbb.models.reformulate.linear import Linear, Products, Row, Terms, product_of
 from parbb.numbers import parse_float, quoted
 
 _log = logging.getLogger(__name__)
-_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
-_UNSUPPORTED = dict.fromkeys(_QUADRATIC, "quadratic terms") | {
+_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION")
+_UNSUPPORTED = {
+    "QCMATRIX": "quadratic constraints",
     "CSECTION": "cones",
     "GENCONS": "general constraints",
     "PWLOBJ": "a piecewise-linear objective",
@@ -72,6 +73,9 @@ class _MpsReader:
         self._sets = SetSection(self._model.columns)
         self._indicators: dict[str, tuple[int, int, float]] = {}
         """By row: the line, the column and its value."""
+        self._hessian: dict[tuple[int, int], tuple[float, int]] = {}
+        """The entries as they are listed, each with its line."""
+        self._is_whole_hessian = False
         self._entry_readers: dict[str, Callable[[list[str]], None]] = {
             "NAME": self._unknown,
             "OBJSENSE": self._sense,
@@ -82,6 +86,7 @@ class _MpsReader:
             "BOUNDS": self._bound,
             **dict.fromkeys(("SOS", "SETS"), self._set_entry),
             "INDICATORS": self._indicator,
+            **dict.fromkeys(_QUADRATIC, self._hessian_entry),
             "ENDATA": self._after_end,
         }
 
@@ -119,6 +124,8 @@ class _MpsReader:
             return self._sets.fits_member(fields)
         if self._section == "OBJNAME":
             return len(fields) == 1 and not self._objective and bool(fields[0].strip("*"))
+        if self._section in _QUADRATIC:
+            return fields[0] in self._model.columns
         if self._section not in ("COLUMNS", *self._values):
             return False
         if self._section == "COLUMNS" and fields[1:2] == ["'MARKER'"]:
@@ -135,6 +142,10 @@ class _MpsReader:
             fields = fields[:1] if " ".join(fields[1:]) in LAZY_LEVELS else fields
         is_member = self._section in ("SOS", "SETS") and self._sets.fits_member(fields)
         could_head = not indented or not self._section or (len(fields) == 1 and not is_member)
+        if could_head and word == "QSECTION" and len(fields) == 2:
+            row = self._known_row(fields.pop())
+            if row != self._objective:
+                raise InputError(f"the row {quoted(row)} is quadratic. Only the objective may be")
         if could_head and word in _UNSUPPORTED:
             raise InputError(f"the section {word} is not supported: it holds {_UNSUPPORTED[word]}")
         is_heading = len(fields) == 1 or word == "NAME" or word.startswith("OBJ")
@@ -250,6 +261,35 @@ class _MpsReader:
             raise InputError(f"the row {quoted(row)} is free, or already has an indicator")
         self._indicators[row] = (self._line, self._known_column(fields[2]), parse_float(fields[3]))
 
+    def _hessian_entry(self, fields: list[str]) -> None:
+        _expect(fields, (3, 5), "two variables and a coefficient")
+        first = self._known_column(fields[0])
+        self._is_whole_hessian = self._section == "QMATRIX"
+        for name, text in zip(fields[1::2], fields[2::2], strict=True):
+            if (place := (first, self._known_column(name))) in self._hessian:
+                raise InputError(f"{quoted(fields[0])} times {quoted(name)} is listed twice")
+            self._hessian[place] = parse_float(text), self._line
+
+    def _products(self) -> Products:
+        """Of x'Hx / 2. QMATRIX lists both triangles of H, and the other sections list one."""
+        products: Products = {}
+        for (i, j), (value, line) in self._hessian.items():
+            mirror, self._line = self._hessian.get((j, i), (0.0, 0))[0], line
+            names = f"{quoted(self._model.names[i])} times {quoted(self._model.names[j])}"
+            if self._is_whole_hessian and not isclose(mirror, value):
+                raise InputError(
+                    f"QMATRIX must be symmetric, but {names} differs from its mirror image. "
+                    "For one triangle, name the section QUADOBJ"
+                )
+            if not self._is_whole_hessian and i != j and mirror and value:
+                raise InputError(
+                    f"{names} is listed in both orders, but this section holds one triangle. "
+                    "For both, name it QMATRIX"
+                )
+            if value:
+                products[product_of(i, j)] = value / 2 if i == j else value
+        return products
+
     def _keep_to_one_set(self, name: str) -> None:
         first = self._set_names.setdefault(self._section, name)
         if name != first:
@@ -274,6 +314,7 @@ class _MpsReader:
         if self._objective:
             constant = 0.0 - self._values["RHS"].get(self._known_row(self._objective), 0.0)
             model.objective = Linear(self._nonzero_terms(self._objective), constant)
+        model.products = self._products()
         for name, relation in self._relations.items():
             if name in self._indicators:
                 self._line, column, value = self._indicators[name]

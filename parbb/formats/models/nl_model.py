@@ -7,6 +7,7 @@ from typing import Any
 from parbb.errors import InputError
 from parbb.formats.models.nl import NlFile
 from parbb.formats.models.nl_expressions import Affine
+from parbb.formats.models.nl_polynomials import expanded
 from parbb.models.reformulate.conditions import Mixed
 from parbb.models.reformulate.formulation import Formulation
 from parbb.models.reformulate.linear import Linear, Row
@@ -17,10 +18,10 @@ _WITH_TOLERANCE = "3"
 
 def formulation_of(file: NlFile, names: Sequence[str]) -> Formulation:
     """The model, with one name for each column."""
-    if term := file.nonlinear_term([*file.rows, *file.objectives]):
+    if term := file.nonlinear_term(file.rows):
         raise InputError(
-            f"{term} is not supported: the model must be linear. For one solution of a nonlinear "
-            "complementarity problem with no objective, use parbb lcp."
+            f"{term} is not supported: the constraints must be linear. For one solution of a "
+            "nonlinear complementarity problem with no objective, use parbb lcp."
         )
     model = Formulation(integers=set(file.integers))
     for name, lower, upper in zip(names, file.lower, file.upper, strict=True):
@@ -28,7 +29,11 @@ def formulation_of(file: NlFile, names: Sequence[str]) -> Formulation:
     if len(file.objectives) > 1:
         raise InputError(f"{len(file.objectives)} objectives are not supported. Keep one active.")
     for objective in file.objectives:
-        model.objective, model.maximize = _linear(objective), objective.maximize
+        try:
+            constant, terms, model.products = expanded(file, objective)
+        except InputError as error:
+            raise InputError(f"{error}. The objective must be linear or quadratic.") from None
+        model.objective, model.maximize = Linear(terms, constant), objective.maximize
     for row in file.rows:
         body, lower, upper = _linear(row), float(row.lower), float(row.upper)
         if row.partner is None:

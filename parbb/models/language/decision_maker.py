@@ -12,7 +12,6 @@ from parbb.models.language.expressions import (
     Constraint,
     Expression,
     Expressions,
-    Product,
     Variable,
     as_float,
     constraints_in,
@@ -21,7 +20,7 @@ from parbb.models.language.expressions import (
 )
 from parbb.models.reformulate.bilevel import BestReply
 from parbb.models.reformulate.formulation import Formulation
-from parbb.models.reformulate.linear import Linear, Row
+from parbb.models.reformulate.linear import Linear, Product, Products, Row, add_up, matrix_of
 
 Kind = Literal["continuous", "integer", "binary", "semicontinuous"]
 
@@ -106,31 +105,43 @@ class DecisionMaker:
         ]
 
     def _linear(self, value: Any) -> Linear:
-        """`value`, with the products that make up a follower's payment replaced by one column."""
-        linear, products = expression_in(self._formulation, value)._parts()
-        for reply in self._formulation.followers() if products else ():
-            charged = reply.products()
-            if factor := _multiple(products, charged):
-                if reply.payment is None:
-                    reply.payment = self._formulation.add_column("", -inf, inf)
-                linear.terms[reply.payment] = factor
-                products = {pair: a for pair, a in products.items() if pair not in charged}
+        linear, products = self._with_payments(expression_in(self._formulation, value))
         if products:
             raise InputError(
-                f"The quadratic term {self._product_text(next(iter(products)))} is not supported. "
-                "The only products allowed are the prices times quantities in a follower's "
-                "objective, all together, once that objective has been set."
+                f"The quadratic term {self._product_text(next(iter(products)))} is supported only "
+                "in an objective. The exception is the sum of all prices times quantities in a "
+                "linear follower's objective, once that objective has been set."
             )
         return linear
+
+    def _with_payments(self, value: Expression, sense: int = 0) -> tuple[Linear, Products]:
+        """Its parts, with the products that make up a follower's payment replaced by one column.
+
+        A quadratic follower's column also holds its own squares, which must be taken off again.
+        That is done in an objective, if it leaves them convex for its `sense`: 1 to minimise.
+        """
+        linear, products = value._parts()
+        for reply in self._formulation.followers() if products else ():
+            charged = reply.products()
+            own = {pair: a for pair, a in charged.items() if set(pair) <= reply.bounds.keys()}
+            factor = _multiple(products, {k: a for k, a in charged.items() if k not in own})
+            if not factor or reply.is_coupled() or (own and factor * sense >= 0):
+                continue
+            if reply.payment is None:
+                reply.payment = self._formulation.add_column("", -inf, inf)
+            linear.terms[reply.payment] = factor
+            kept = [(pair, a) for pair, a in products.items() if pair in own or pair not in charged]
+            products = add_up([*kept, *((pair, -factor * a) for pair, a in own.items())])
+        return linear, products
 
     def _product_text(self, product: Product) -> str:
         return repr(Expression(self._formulation, [(product, 1.0)]))
 
 
 class Follower(DecisionMaker):
-    """Replies to the leader by solving a linear program. `Model.follower` makes one.
+    """Replies to the leader by solving a linear or quadratic program. `Model.follower` makes one.
 
-    Its objective may hold products of one of its own variables and one of the leader's.
+    Its objective may hold any products, but must be convex in the follower's own variables.
     """
 
     def __init__(self, formulation: Formulation) -> None:
@@ -160,25 +171,35 @@ class Follower(DecisionMaker):
         self._require_named([*linear.terms, *(column for pair in products for column in pair)])
         prices: dict[int, Linear] = {}
         for pair, a in products.items():
-            quantity, price = pair if pair[0] in reply.bounds else pair[::-1]
-            if quantity not in reply.bounds or price in reply.bounds:
-                raise InputError(
-                    f"The quadratic term {self._product_text(pair)} is not supported. A product "
-                    "in a follower's objective joins one of its variables and one of the leader's."
-                )
-            prices.setdefault(quantity, Linear({})).terms[price] = a
+            for quantity, other in (pair, pair[::-1]):
+                if quantity in reply.bounds:
+                    terms = prices.setdefault(quantity, Linear({})).terms
+                    terms[other] = terms.get(other, 0.0) + a
+        self._require_convex(prices)
         reply.cost, reply.prices = linear.terms, prices
+
+    def _require_convex(self, prices: dict[int, Linear]) -> None:
+        from parbb.lp.convexity import nonconvex_columns
+
+        columns = list(prices)
+        slopes = matrix_of([price.terms for price in prices.values()], len(self._formulation.names))
+        for k in np.flatnonzero(nonconvex_columns(slopes[:, columns]))[:1]:
+            raise InputError(
+                f"The follower's objective is not convex in {self._formulation.names[columns[k]]} "
+                "(or not concave, to maximise). Its optimality conditions would admit replies "
+                "that are not the best."
+            )
 
     def _require_named(self, columns: Iterable[int]) -> None:
         # Such a column would pass for the leader's, and the follower would take it as given.
         if not all(self._formulation.names[column] for column in columns):
             raise InputError(
-                "A follower's program must be linear: abs() and products are not supported in it. "
+                "A follower's rows must be linear, and abs() is not supported in its program. "
                 "Use a variable t with t >= e and t >= -e for abs(e)."
             )
 
 
-def _multiple(products: dict[Product, float], unit: dict[Product, float]) -> float:
+def _multiple(products: Products, unit: Products) -> float:
     """The factor with which all of `unit` is among `products`, or else zero."""
     ratios = [products.get(pair, 0.0) / a for pair, a in unit.items()]
     return ratios[0] if ratios and all(isclose(r, ratios[0], rel_tol=1e-12) for r in ratios) else 0

@@ -14,10 +14,8 @@ from scipy import sparse
 from parbb.errors import InputError
 from parbb.models.reformulate.conditions import Absolute
 from parbb.models.reformulate.formulation import Formulation
-from parbb.models.reformulate.linear import Linear, add_up, rows_of
+from parbb.models.reformulate.linear import Linear, Product, Products, add_up, product_of, rows_of
 
-Product = tuple[int, int]
-"""Two columns, the lower one first. Only a price times a follower's quantity can be solved."""
 _Term = tuple[int | Product, float]
 
 
@@ -53,7 +51,7 @@ def _elementwise(function: Callable[..., Any], *arrays: Any) -> Any:
 
 
 class Expression:
-    """A sum of variables times numbers, plus a constant. It never changes."""
+    """A sum of variables and their products times numbers, plus a constant. It never changes."""
 
     __slots__ = ("_constant", "_count", "_owner", "_terms")
     __array_ufunc__ = None  # NumPy then hands its operators over, as they are
@@ -66,7 +64,7 @@ class Expression:
     def _merged(self) -> dict[Any, float]:
         return add_up(self._terms[: self._count])
 
-    def _parts(self) -> tuple[Linear, dict[Product, float]]:
+    def _parts(self) -> tuple[Linear, Products]:
         terms = self._merged()
         products = {key: terms.pop(key) for key in list(terms) if isinstance(key, tuple)}
         return Linear(terms, self._constant), products
@@ -108,7 +106,7 @@ class Expression:
         if left and right and any(isinstance(key, tuple) for key in (*left, *right)):
             raise InputError("A product of three variables is nonlinear, which is not supported.")
         terms: list[_Term] = [
-            ((min(i, j), max(i, j)), a * b) for i, a in left.items() for j, b in right.items()
+            (product_of(i, j), a * b) for i, a in left.items() for j, b in right.items()
         ]
         terms += [(key, a * other._constant) for key, a in left.items()]
         terms += [(key, b * self._constant) for key, b in right.items()]
@@ -128,7 +126,9 @@ class Expression:
         raise InputError(f"Division by {self} is nonlinear, which is not supported.")
 
     def __pow__(self, exponent: Any) -> "Expression":
-        raise InputError(f"A power of {self} is quadratic or nonlinear, which is not supported.")
+        if not isinstance(exponent, Number) or exponent not in (1, 2):
+            raise InputError(f"The only power of {self} that is supported is its square.")
+        return self * self if exponent == 2 else self
 
     def __abs__(self) -> "Expression":
         function, products = self._parts()

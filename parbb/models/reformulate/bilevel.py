@@ -1,4 +1,4 @@
-"""A follower's linear program, as a condition on the leader's."""
+"""A follower's linear or convex quadratic program, as a condition on the leader's."""
 
 from dataclasses import dataclass, field
 from math import frexp, inf, ldexp
@@ -8,7 +8,16 @@ import numpy as np
 
 from parbb.errors import InputError
 from parbb.models.reformulate.builder import Builder
-from parbb.models.reformulate.linear import Linear, Point, Row, Terms, add_up, matrix_of
+from parbb.models.reformulate.linear import (
+    Linear,
+    Point,
+    Products,
+    Row,
+    Terms,
+    add_up,
+    matrix_of,
+    product_of,
+)
 
 _CANCELLED = 1e-9
 
@@ -26,20 +35,37 @@ class BestReply:
     rows: list[Row] = field(default_factory=list)
     cost: Terms = field(default_factory=dict)
     prices: dict[int, Linear] = field(default_factory=dict)
-    """What the follower pays for a unit of a column, on top of `cost`. The leader sets it."""
+    """What one more unit of a column costs the follower, on top of `cost`.
+
+    The leader sets it. In a quadratic program it depends on the follower's own columns too.
+    """
     payment: int | None = None
     """The column that equals the sum of price times quantity."""
 
-    def products(self) -> dict[tuple[int, int], float]:
-        """The payment, as the coefficient of each pair of columns, the lower one first."""
-        return {
-            (min(column, leader), max(column, leader)): a
+    def products(self) -> Products:
+        """The payment, as the coefficient of each pair of columns."""
+        return add_up(
+            (product_of(column, other), a)
             for column, price in self.prices.items()
-            for leader, a in price.terms.items()
-        }
+            for other, a in price.terms.items()
+        )
+
+    def is_coupled(self) -> bool:
+        """Whether a row holds columns of both the follower and others."""
+        return any(
+            0 < len(row.terms.keys() & self.bounds.keys()) < len(row.terms) for row in self.rows
+        )
+
+    def is_quadratic(self) -> bool:
+        return any(other in self.bounds for price in self.prices.values() for other in price.terms)
 
     def reduce(self, program: Builder) -> None:
         """Add the optimality conditions: a mixed pair for each row and for each column."""
+        if self.payment is not None and self.is_coupled():
+            raise InputError(
+                "The follower's payment is linear only if the follower's rows hold none of the "
+                "leader's variables. Use it in the objective alone, and set that after those rows."
+            )
         # Tolerances on multipliers are absolute, so the follower's units must not matter.
         unit = self._cost_unit()
         gradients = {column: self._unit_cost(column, 1 / unit) for column in self.bounds}
@@ -49,11 +75,6 @@ class BestReply:
             if not own:
                 program.rows.append(row)
                 continue
-            if self.payment is not None and len(own) < len(row.terms):
-                raise InputError(
-                    "The follower's payment is a quadratic term that is not supported here: it "
-                    "is linear only if the follower's rows hold none of the leader's variables."
-                )
             scale = 1 / _power_of_two(max(map(abs, own.values())))
             multiplier, lower, upper = _add_row(program, row, scale)
             multipliers.append((multiplier, lower, upper))
@@ -105,6 +126,10 @@ class BestReply:
         sides = np.array([(row.lower, row.upper) for row in self.rows]).reshape(-1, 2)
         row_room = sides - (matrix @ values)[:, None]
         column_room = np.array(list(self.bounds.values())) - values[columns, None]
+        if self.is_quadratic():
+            # A convex program's gradient is right only nearby, and that is enough.
+            reach = np.maximum(1.0, np.abs(values[columns, None]))
+            column_room = column_room.clip(-reach, reach)
         for room in (row_room, column_room):
             room[:, 0], room[:, 1] = np.minimum(room[:, 0], 0.0), np.maximum(room[:, 1], 0.0)
         move = LinearProgram(

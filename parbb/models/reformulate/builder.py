@@ -76,6 +76,22 @@ class Builder:
         self.mixed.append((column, partner))
         return partner
 
+    def unmix(self) -> None:
+        """State each mixed pair as one ordinary pair for each finite bound."""
+        for column, function in self.mixed:
+            lower, upper = self.lower[column], self.upper[column]
+            if lower == upper:
+                continue
+            parts: Terms = {}
+            for sign, bound in ((1.0, lower), (-1.0, upper)):
+                if abs(bound) < inf:
+                    part = self.column()
+                    parts[part] = sign
+                    room = self.member(Linear({column: sign}, 0.0 - sign * bound), 0.0)
+                    self.pairs.append((room, part))
+            self.equate(Linear({function: 1.0}), parts)
+        self.mixed = []
+
 
 def bare_column(function: Linear) -> int | None:
     """The column that `function` is, if it is no more than that."""

@@ -12,7 +12,7 @@ from parbb.models.program import Program
 from parbb.models.reformulate.bilevel import BestReply
 from parbb.models.reformulate.builder import Builder
 from parbb.models.reformulate.conditions import Condition, Implication, OrderedSet
-from parbb.models.reformulate.linear import Linear, Row, matrix_of
+from parbb.models.reformulate.linear import Linear, Products, Row, matrix_of
 
 
 @dataclass
@@ -28,6 +28,8 @@ class Formulation:
     semicontinuous: set[int] = field(default_factory=set)
     """Columns that may be zero as well as within their bounds."""
     objective: Linear = field(default_factory=lambda: Linear({}))
+    products: Products = field(default_factory=dict)
+    """The quadratic part of the objective."""
     maximize: bool = False
     rows: list[Row] = field(default_factory=list)
     conditions: list[Condition] = field(default_factory=list)
@@ -79,6 +81,7 @@ class Formulation:
         counts = Counter(variable=len(self.columns), integer=len(self.integers))
         counts["row"] = len(self.rows) + sum(len(reply.rows) for reply in self.followers())
         counts.update(condition.noun for condition in self.all_conditions())
+        counts["quadratic term"] = len(self.products)
         parts = [f"{count:,} {noun}{'s' * (count > 1)}" for noun, count in counts.items() if count]
         return ", ".join(parts) or "empty"
 
@@ -107,6 +110,8 @@ class Formulation:
     def to_program(self) -> Program:
         """The flat form. Its first columns and rows are this model's."""
         built = self.reduced()
+        if self.products:
+            built.unmix()  # the product of an ordinary pair can make the objective convex
         width = len(built.lower)
         if not width:
             raise InputError("The model has no variables.")
@@ -120,10 +125,14 @@ class Formulation:
             pairs=np.array(built.pairs),
             mixed=np.array(built.mixed),
             integers=np.array(sorted(self.integers)),
+            products=np.array(list(self.products)),
+            weights=np.array(list(self.products.values())),
             offset=self.objective.constant,
             maximize=self.maximize,
         )
-        finite = np.concatenate([program.cost, [program.offset], program.matrix.data])
+        finite = np.concatenate(
+            [program.cost, [program.offset], program.matrix.data, program.weights]
+        )
         sides = np.concatenate([program.row_lower, -program.row_upper])
         if not (np.isfinite(finite).all() and (sides < inf).all()):
             raise InputError("The model's coefficients overflow. Rescale its variables.")

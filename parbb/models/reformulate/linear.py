@@ -11,6 +11,10 @@ from scipy import sparse
 Terms = dict[int, float]
 """The coefficient of each column."""
 
+Product = tuple[int, int]
+"""Two columns, the lower one first."""
+Products = dict[Product, float]
+
 Point = Sequence[float]
 _Key = TypeVar("_Key")
 
@@ -54,6 +58,10 @@ def add_up(terms: Iterable[tuple[_Key, float]]) -> dict[_Key, float]:
     for column, coefficient in terms:
         total[column] = total.get(column, 0.0) + coefficient
     return {column: coefficient for column, coefficient in total.items() if coefficient}
+
+
+def product_of(first: int, second: int) -> Product:
+    return min(first, second), max(first, second)
 
 
 def matrix_of(rows: Sequence[Terms], width: int) -> sparse.csr_array:

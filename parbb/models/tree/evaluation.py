@@ -1,41 +1,33 @@
 """One node at a time, on either LP engine: the published methods, and every doubtful node."""
 
-from collections import Counter
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from parbb.lp.form import BASIC, rows_of
 from parbb.lp.kernels import Floats, Integers
 from parbb.lp.linear_program import EngineName, LinearProgram, LPSolution, NumericalError
-from parbb.lp.tiny_numbers import likely_cause
 from parbb.models.settings import MethodSettings
 from parbb.models.tree.branching_rules import violations
 from parbb.models.tree.cuts import Need, cut, delta_needs
-from parbb.models.tree.disjunctions import ON_SIDE
+from parbb.models.tree.node_work import NodeWork
 from parbb.models.tree.nodes import OpenNode, Step
 from parbb.models.tree.relaxation import LpRelaxation
-from parbb.models.tree.violations import PointInBox, confine, confine_to_piece, measure
+from parbb.models.tree.violations import PointInBox
 
 _WORTHWHILE_GAIN = 1e-3  # of the bound, from one cut
 _MOST_CUTS_AT_A_NODE = 50
 _IDLE_CUTS_KEPT = 200  # by the cutting-plane method
-_RAY_LENGTH = 1e4  # so that ON_SIDE overlooks only rounding error in a ray
 
 
-class Evaluator:
-    """Serves one thread. The attributes describe the node in hand."""
-
-    _box: PointInBox
-    _taken: Integers
-    _basis: bytes
+class Evaluator(NodeWork):
+    """For a linear objective."""
 
     def __init__(
         self, relaxation: LpRelaxation, settings: MethodSettings, engine: EngineName
     ) -> None:
-        self._relaxation, self._settings = relaxation, settings
-        self._choices = relaxation.choices.private()
+        super().__init__(relaxation)
+        self._settings = settings
         self._rows = rows_of(relaxation.form)
         n = relaxation.shape[1]
         lower, upper = relaxation.lower, relaxation.upper
@@ -49,18 +41,9 @@ class Evaluator:
             engine=engine,
         )
         self._cuts = np.empty((0, n + 1))
-        self._misses = np.zeros(self._choices.limits.size - 1)
-        self._counts: Counter[str] = Counter()
-        self._dropped = self._cutoff = np.inf
 
-    def evaluate(self, node: OpenNode, cutoff: float) -> Step:
-        """Solve the node's LP, strengthen it as the settings say, and branch."""
-        self._load(node, cutoff)
-        try:
-            step = self._work(node)
-        except NumericalError:
-            step = self.split(node)
-        return replace(step, dropped=self._dropped, counts=self._counts.copy())
+    def set_cost(self, cost: Floats) -> None:
+        self._lp.set_cost(cost)
 
     def solved(self, node: OpenNode, cutoff: float) -> tuple[OpenNode, int]:
         """The node with the basis at which its LP ends, and the pivots that took."""
@@ -69,31 +52,8 @@ class Evaluator:
             self._solve()
         return self._packed(node, self._box, self._taken), self._counts["pivots"]
 
-    def split(self, node: OpenNode) -> Step:
-        """Branch on the node just evaluated, whose LP or whose optimum has failed a check."""
-        latest = self._box.value
-        self._box, self._taken, self._basis = self._relaxation.unpack(node.record)
-        box, c = self._box, self._choices
-        whole = c.variable[: 2 * c.steps.size : 2]
-        box.value[:] = latest
-        box.value[whole] = np.clip(latest[whole], box.lower[whole], box.upper[whole] - c.steps)
-        self._violated()
-        undecided = self._taken == 0
-        undecided[: whole.size] = box.lower[whole] < box.upper[whole]
-        if not undecided.any():
-            program = self._relaxation.program
-            raise NumericalError(
-                "One piece of the model could not be solved to the required accuracy. "
-                + likely_cause(program.matrix, program.cost)
-            )
-        k = int(np.where(undecided, np.minimum.reduceat(self._misses, c.sides[:-1]), -1.0).argmax())
-        sides = [side for side in self._sides(k) if self._misses[side] < np.inf]
-        return Step([self._child(node, k, side, len(sides)) for side in sides])
-
     def _load(self, node: OpenNode, cutoff: float) -> None:
-        self._counts.clear()
-        self._dropped, self._cutoff = np.inf, cutoff
-        self._box, self._taken, self._basis = self._relaxation.unpack(node.record)
+        super()._load(node, cutoff)
         if node.cuts != self._cuts.tobytes():
             self._lp.keep_rows(self._rows.shape[0])
             self._cuts = self._cuts[:0]
@@ -140,40 +100,6 @@ class Evaluator:
         self._basis, box.value[:] = solution.basis, solution.values[: box.value.size]
         return solution
 
-    def _closes(self, bound: float) -> bool:
-        if bound >= self._cutoff:
-            self._dropped = min(self._dropped, bound)
-        return bound >= self._cutoff
-
-    def _violated(self) -> Integers:
-        listed = np.empty(self._taken.size, np.int64)
-        return listed[: measure(self._choices, self._box, self._taken, self._misses, listed)]
-
-    def _sides(self, k: int) -> range:
-        return range(*self._choices.sides[k : k + 2])
-
-    def _candidate(self, node: OpenNode, *, unbounded: bool = False) -> Step:
-        unsettled = self._packed(node, self._box, self._taken)
-        confine_to_piece(self._choices, self._box, self._taken)
-        values = self._relaxation.rounded(self._box)
-        return Step(unsettled=unsettled, values=values, unbounded=unbounded)
-
-    def _follow_ray(self, node: OpenNode, ray: Floats) -> Step:
-        """An unbounded relaxation proves nothing until its half-line lies within one piece."""
-        c = self._choices
-        self._violated()
-        rate = (ray * _RAY_LENGTH / np.abs(ray).max())[c.variable]
-        leaves = np.maximum(-rate * (c.low > -np.inf), rate * (c.high < np.inf))
-        # Whole numbers recur along a ray of rational slope, so only the point has to meet them.
-        leaves[: 2 * c.steps.size] = 0.0
-        misses = np.maximum(self._misses, np.maximum.reduceat(leaves, c.limits[:-1]))
-        least = np.minimum.reduceat(misses, c.sides[:-1]) * (self._taken == 0)
-        if least.max(initial=0.0) <= ON_SIDE:
-            return self._candidate(node, unbounded=True)
-        k = int(least.argmax())
-        sides = [side for side in self._sides(k) if misses[side] < np.inf]
-        return Step([self._child(node, k, side, len(sides)) for side in sides])
-
     def _branch(self, node: OpenNode, violated: Integers, worst: int) -> list[OpenNode] | None:
         """The children, or None if penalties have fixed a side and the LP must be solved again."""
         rule = self._settings.branching
@@ -210,17 +136,6 @@ class Evaluator:
         limits = np.arange(*c.limits[side : side + 2])
         at = self._box.value[c.variable[limits]]
         return int(limits[np.maximum(c.low[limits] - at, at - c.high[limits]).argmax()])
-
-    def _take(self, box: PointInBox, taken: Integers, k: int, side: int) -> None:
-        confine(self._choices, box, side)
-        if k >= self._choices.steps.size:
-            taken[k] = side - self._choices.sides[k] + 1
-
-    def _child(self, node: OpenNode, k: int, side: int, siblings: int) -> OpenNode:
-        box = self._box._replace(lower=self._box.lower.copy(), upper=self._box.upper.copy())
-        taken = self._taken.copy()
-        self._take(box, taken, k, side)
-        return self._packed(node._replace(share=node.share / siblings), box, taken)
 
     def _packed(
         self, node: OpenNode, box: PointInBox, taken: Integers, idle_cuts: int = 0

@@ -14,7 +14,9 @@ class OpenNode(NamedTuple):
     record: bytes
     """Laid out as `LpRelaxation` says."""
     cuts: bytes = b""
-    """The rows that hold only below this node: for each, its entries and its lower bound."""
+    """The rows that hold only below this node: for each, its entries and its lower bound.
+
+    With a quadratic objective, the ranges of its factors."""
     priority: float = 0.0
     """The parent's total violation, by which some published methods pick the next node."""
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from parbb.models.tree.branch_and_cut import BranchAndCut
     from parbb.models.tree.heuristics import Heuristics
     from parbb.models.tree.presolve.root import Deductions
+    from parbb.models.tree.quadratic.terms import Terms
     from parbb.models.tree.relaxation import LpRelaxation
     from parbb.models.tree.solver import Solver
 
@@ -41,6 +42,8 @@ class ProgramProblem(Family[State, Floats, Any]):
 
     def __init__(self, program: Program, settings: MethodSettings | None = None) -> None:
         self.program, self.settings = program, settings or MethodSettings()
+        if program.weights.size:
+            self.settings.check_for_quadratic()
         self.goal = "maximize" if program.maximize else "minimize"
         self.order = "plunge" if self.settings.method == "default" else "depth"
         self._idle: list[tuple[Solver, Heuristics | None]] = []
@@ -79,13 +82,16 @@ class ProgramProblem(Family[State, Floats, Any]):
         """The last word on every solution. A node whose optimum is refused is split further."""
         return self.program.violation(point) <= FEASIBILITY
 
+    def name_of(self, column: int) -> str:
+        return f"column {column}"
+
     def root(self) -> State:
         return b"", b"", 0.0
 
     def prepare(self) -> None:
         from parbb.models.tree.precompile import precompile
 
-        orders = precompile(self.settings.resolved())
+        orders = precompile(self.settings.resolved(), bool(self.program.weights.size))
         if sum(self.program.matrix.shape) > _MOST_INTERPRETED or not may_interpret():
             for order in orders:
                 order.wait()
@@ -122,19 +128,21 @@ class ProgramProblem(Family[State, Floats, Any]):
         return Report(lease.found, left, lease.nodes, self._bound(lease.dropped), counts)
 
     @cached_property
-    def _root(self) -> tuple["LpRelaxation", "Deductions | None"]:
+    def _root(self) -> tuple["LpRelaxation", "Deductions | None", "Terms | None"]:
         from parbb.models.tree.presolve.root import presolve
+        from parbb.models.tree.quadratic.terms import split_objective
         from parbb.models.tree.relaxation import LpRelaxation
 
         relaxation = LpRelaxation(self.program)
-        return relaxation, presolve(relaxation) if self.settings.resolved().presolve else None
+        deductions = presolve(relaxation) if self.settings.resolved().presolve else None
+        return relaxation, deductions, split_objective(relaxation, deductions, self.name_of)
 
     @cached_property
     def _helper(self) -> "BranchAndCut | None":
         from parbb.models.tree.branch_and_cut import BranchAndCut
 
-        relaxation, deductions = self._root
-        is_default = self.settings.resolved() == MethodSettings().resolved()
+        relaxation, deductions, terms = self._root
+        is_default = self.settings.resolved() == MethodSettings().resolved() and terms is None
         return BranchAndCut(relaxation, deductions) if deductions and is_default else None
 
     def _bound(self, scaled: float) -> float | None:

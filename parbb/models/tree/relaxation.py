@@ -3,9 +3,11 @@
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from parbb.lp.form import AT_LOWER, BASIC, LpData, rows_of, scale
+from parbb.lp.form import AT_LOWER, BASIC, LpData, all_variables, rows_of, scale
 from parbb.lp.kernels import Floats, Integers
+from parbb.lp.quadratic_program import scale_quadratic
 from parbb.lp.tiny_numbers import tiny_numbers_matter
 from parbb.models.program import Program
 from parbb.models.tree.disjunctions import Disjunctions, Side, list_disjunctions
@@ -34,7 +36,7 @@ class LpRelaxation:
         kept = np.ones(lower.size, bool)
         kept[slacks] = False
         width = lower.size - slacks.size
-        self._variable = np.cumsum(kept) - 1
+        self._columns, self._variable = np.flatnonzero(kept), np.cumsum(kept) - 1
         self._shift, self._divisor = np.zeros(lower.size), -np.ones(lower.size)
         self._variable[slacks] = width + hosts
         self._shift[slacks], self._divisor[slacks] = row_lower[hosts], entries
@@ -45,7 +47,14 @@ class LpRelaxation:
         matrix = matrix[:, kept] if slacks.size else matrix
         self.nonzeros = matrix.nnz
         cost = self.sign * program.cost[kept]
-        self.form, self.units, self._cost_unit = scale(matrix, cost, *box)
+        self.hessian = None
+        """That of a quadratic objective, whose linear part is the LP's."""
+        if program.weights.size:
+            hessian = self.sign * program.hessian()[kept][:, kept]
+            scaled, self.hessian = scale_quadratic(matrix, cost, hessian, box)
+        else:
+            scaled = scale(matrix, cost, *box)
+        self.form, self.units, self._cost_unit = scaled
         self.lower, self.upper = box / self.units
         self.delicate = tiny_numbers_matter(self.form, self.lower, self.upper)
         """Whether bounds need the checks that only `LinearProgram` makes."""
@@ -111,6 +120,17 @@ class LpRelaxation:
         variables = self._variable[columns]
         units = self.units[variables]
         return variables, self._shift[columns] / units, step * abs(self._divisor[columns]) / units
+
+    def as_functions(self, columns: Integers) -> tuple[sparse.csr_array, Floats]:
+        """The program's columns, as rows over the LP's columns plus constants."""
+        variables, divisors = self._variable[columns], self._divisor[columns]
+        slopes = sparse.diags_array(-self.units[variables] / divisors)
+        rows = slopes @ all_variables(self.form)[variables]
+        return sparse.csr_array(rows), self._shift[columns] / divisors
+
+    def column_of(self, variable: int) -> int:
+        """The program's column behind one of the LP's."""
+        return int(self._columns[variable])
 
     def whole_variables(self) -> Integers:
         return self._variable[np.unique(self.program.integers)]
@@ -230,7 +250,7 @@ def _slacks(
 ) -> tuple[Integers, Integers, Floats]:
     """Columns that only take up the slack of one equation, with their rows and entries."""
     lone = (np.bincount(matrix.indices, minlength=program.cost.size) == 1) & (program.cost == 0)
-    lone[program.integers] = False
+    lone[program.integers] = lone[program.products] = False
     places = np.flatnonzero(lone[matrix.indices])
     rows = np.searchsorted(matrix.indptr, places, side="right") - 1
     hosts, first = np.unique(rows[equations[rows]], return_index=True)

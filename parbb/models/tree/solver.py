@@ -9,9 +9,12 @@ from parbb.lp.linear_program import EngineName
 from parbb.models.settings import MethodSettings
 from parbb.models.tree.compiled_search import CompiledSearch
 from parbb.models.tree.evaluation import Evaluator
+from parbb.models.tree.node_work import NodeWork
 from parbb.models.tree.nodes import OpenNode, Step
 from parbb.models.tree.presolve.nodes import NodePropagation
 from parbb.models.tree.presolve.root import Deductions
+from parbb.models.tree.quadratic.evaluation import QuadraticEvaluator
+from parbb.models.tree.quadratic.terms import Terms
 from parbb.models.tree.relaxation import LpRelaxation
 
 _COMPILED_PARTS = ("hybrid", "dual", False)
@@ -28,6 +31,7 @@ class Solver:
         self,
         relaxation: LpRelaxation,
         deductions: Deductions | None,
+        terms: Terms | None,
         settings: MethodSettings,
         admits: Callable[[Floats], bool],
     ) -> None:
@@ -36,14 +40,14 @@ class Solver:
         self.floor = float("inf")
         """The least finite bound seen, which stands in for the root's."""
         self.nodes = 0
-        self._admits = admits
+        self._admits, self._terms = admits, terms
         m, n = relaxation.shape
         factors = _ENTRIES_A_NONZERO * (relaxation.nonzeros + m)
         own: EngineName = "sparse" if m * n > factors else "dense"
         self.engine: EngineName = own if settings.engine == "auto" else settings.engine
         self._sparse = (own if self.engine == "highs" else self.engine) == "sparse"
         parts = (settings.branching, settings.warm_start, settings.cuts)
-        compiled = parts == _COMPILED_PARTS and not relaxation.delicate
+        compiled = parts == _COMPILED_PARTS and not relaxation.delicate and terms is None
         self._compiled = CompiledSearch(relaxation, sparse=self._sparse) if compiled else None
         self._nodes_a_call = 1 + _ENTRIES_A_CALL // (min(m * n, factors) + 1000)
         rows = compiled and not self._sparse
@@ -66,7 +70,7 @@ class Solver:
             self._fit_hull_rows(self._propagation.reaches)
             nodes = min(nodes, _NODES_A_PROPAGATION) if self._propagation.pays else nodes
         if self._compiled is None:
-            step = self._evaluator.evaluate(node, cutoff)
+            step = self._node_work.evaluate(node, cutoff)
         else:
             nodes, pivots = min(nodes, self._nodes_a_call), 0
             if self._starts_on_highs(node):
@@ -82,7 +86,7 @@ class Solver:
             second.dropped = min(second.dropped, step.dropped)
             step, point = second, self._admitted(second.values)
         if point is None and step.unsettled:
-            step.children += self._evaluator.split(step.unsettled).children
+            step.children += self._node_work.split(step.unsettled).children
         return step, point
 
     def _starts_on_highs(self, node: OpenNode) -> bool:
@@ -103,6 +107,12 @@ class Solver:
     def _admitted(self, values: Floats | None) -> Floats | None:
         point = None if values is None else self.relaxation.point(values)
         return point if point is not None and self._admits(point) else None
+
+    @cached_property
+    def _node_work(self) -> NodeWork:
+        if self._terms is None:
+            return self._evaluator
+        return QuadraticEvaluator(self.relaxation, self.deductions, self._terms, self._sparse)
 
     @cached_property
     def _evaluator(self) -> Evaluator:

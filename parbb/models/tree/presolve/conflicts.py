@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from parbb.lp.form import LpData, rows_of
+from parbb.lp.form import LpData, all_variables
 from parbb.lp.kernels import Floats, Integers
 from parbb.models.tree.presolve.propagation import CLEARLY, Conflicts
 from parbb.models.tree.relaxation import LpRelaxation
@@ -59,7 +59,7 @@ def _graph(source: Integers, target: Integers, size: int) -> sparse.csr_array:
 
 def on_columns(form: LpData, ends: Integers) -> sparse.csr_array:
     """Each of these ends as a linear function of the LP's columns."""
-    variables = sparse.vstack([sparse.eye_array(form.cost.size), rows_of(form)], format="csr")
+    variables = all_variables(form)
     return sparse.csr_array(sparse.diags_array(1.0 - 2 * (ends & 1)) @ variables[ends >> 1])
 
 

@@ -77,7 +77,7 @@ def _tighten_by_lps(relaxation: LpRelaxation, hull: HullRows, c: Conflicts, most
     """Maximise each end with its rivals inactive, for as long as that pays."""
     ends = np.random.default_rng(0).permutation(np.unique(hull.ends))
     engine, costs = DictionaryEngine(relaxation.form), -on_columns(relaxation.form, ends).toarray()
-    basis = np.frombuffer(relaxation.basis_in(relaxation.root()), np.int8).copy()
+    basis: Integers = np.frombuffer(relaxation.basis_in(relaxation.root()), np.int8).copy()
     credit, root = _FREE_TRIES, ends_of(relaxation.lower, relaxation.upper)
     for e, cost in zip(ends.tolist(), costs, strict=True):
         halting.check()
