@@ -1,5 +1,6 @@
 """Reading the last complete save of a checkpoint folder. Nothing here writes or takes the lock."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -115,11 +116,14 @@ def naming_failures(folder: Path) -> Iterator[None]:
     """Turn a folder that cannot be used into bad input."""
     try:
         yield
-    except (FileExistsError, NotADirectoryError):
-        raise InputError(f"{folder}: a checkpoint is a folder, but a file is in the way.") from None
-    except FileNotFoundError:
-        raise InputError(f"{folder}: there is no such checkpoint folder.") from None
     except OSError as error:
+        # Windows has other errors for a file in a folder's place.
+        if isinstance(error, FileExistsError | NotADirectoryError) or os.path.isfile(folder):
+            raise InputError(
+                f"{folder}: a checkpoint is a folder, but a file is in the way."
+            ) from None
+        if isinstance(error, FileNotFoundError):
+            raise InputError(f"{folder}: there is no such checkpoint folder.") from None
         cause = error.strerror or error
         raise InputError(f"{folder}: the checkpoint folder cannot be used ({cause}).") from None
 
