@@ -95,7 +95,8 @@ def may_interpret() -> bool:
 class Kernel:
     def __init__(self, function: Callable[..., Any], options: Options) -> None:
         update_wrapper(self, function)
-        self.function, self.options = function, options
+        self.function: Any = function
+        self.options = options
         code, self._name = function.__code__, (function.__module__, function.__qualname__)
         self._count = code.co_argcount
         self._key = (self._name, code.co_firstlineno, digest_behind(Path(code.co_filename)))
