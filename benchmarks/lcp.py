@@ -1,17 +1,19 @@
 """All solutions for M = -(uniform on [0, 1]) and q = 1 on one thread, beside NumPy's brute force.
 
+Then a box on frictional contacts, whose solutions are large pieces.
 About a minute, or 15 s with --quick.
 """
 
 import argparse
 from collections.abc import Iterator
 from itertools import combinations, islice
-from time import perf_counter
+from time import perf_counter, process_time
 
 import numpy as np
 
 import parbb
 from benchmarks.report import print_machine, print_table
+from benchmarks.structured.lcps import problem as structured
 from parbb.lcp.generators import generate
 
 _BATCH = 8192
@@ -66,12 +68,24 @@ def _methods(order: int) -> Iterator[list[object]]:
         yield [order, method, solutions, nodes, seconds]
 
 
+def _with_ties(sizes: list[int]) -> Iterator[list[object]]:
+    for contacts in sizes:
+        problem, started = structured("friction", contacts, 1), process_time()
+        result = parbb.lcp_solutions(**problem, workers=1)
+        searched = process_time()
+        assert result.complete and result.components and all(p.ranges for p in result.pieces)
+        seconds = searched - started, process_time() - searched
+        yield [contacts, 6 * contacts, len(result.pieces), result.nodes, *seconds]
+
+
 def main(quick: bool = False) -> None:
     print_machine()
     _timed(20, 0)
     seeds, header = range(1 if quick else 3), ["Order", "Seed", "Solutions", "Nodes", "Seconds"]
     print_table([*header, "NumPy, all patterns", "Ratio"], _beside_numpy(seeds))
     print_table(header, _large([50] if quick else [30, 40, 50], seeds))
+    columns = ["Contacts", "Variables", "Pieces", "Nodes", "Search", "Components and ranges"]
+    print_table(columns, _with_ties([8] if quick else [8, 10, 12]))
     if not quick:
         print_table(["Order", "Method", *header[2:]], _methods(13))
 

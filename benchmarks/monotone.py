@@ -1,6 +1,6 @@
 """Monotone LCPs, solved exactly and completely, beside one solution in floating point.
 
-CPU seconds on one thread, from the arrays to the piece. Takes about two minutes.
+CPU seconds on one thread, from the arrays to the piece. Takes about half a minute.
 """
 
 from collections.abc import Callable, Iterator

@@ -33,3 +33,9 @@ def test_links_lead_to_files(page):
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+def test_the_code_that_exactness_rests_on_is_where_the_page_says():
+    page = (ROOT / "docs/exactness.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`(\w+/[\w/]*(?:\.py)?)`", page)
+    assert paths and [path for path in paths if not (ROOT / "parbb" / path).exists()] == []
