@@ -6,7 +6,7 @@ from importlib.util import find_spec
 
 from parbb.errors import InputError
 
-REQUIREMENT = "ray>=2.52,<2.62"
+REQUIREMENT = "ray>=2.54,<2.62"
 
 
 def require_ray() -> None:
