@@ -116,5 +116,8 @@ class Pacing:
             seconds = max(min(affordable, _USUAL / 8), each * (workers - idle))
         else:
             usual = _USUAL * min(2, each / _PER_WORKER)
+            if cores == 1 < workers and not self._optimises:
+                # At the end the others wait for one lease, which would spoil a run of a second.
+                usual = min(usual, max(_USUAL / 4, affordable))
             seconds = max(usual, each * workers, min(affordable, 3 * each * workers))
         return min(max(min(seconds, self._searched), _SHORTEST), max(self._time_limit - now, 0.0))
