@@ -21,7 +21,8 @@ def start(problem: Problem[Any, Any], settings: CheckedOptions) -> Workers:
 
     With `workers` None they take every free CPU, as machines join and leave.
     """
-    # The relay and the supervisor run from this package too, and need neither of these.
+    # The relay and the supervisor run from this package too, and need none of these.
+    from parbb.jit.kernel import compiled_only
     from parbb.search.workers.ray.link import RayWorkers
     from parbb.search.workers.ray.shipping import pack
 
@@ -32,7 +33,8 @@ def start(problem: Problem[Any, Any], settings: CheckedOptions) -> Workers:
     started = RayWorkers(settings.ray, settings.workers, codec, shares=shares)
     try:
         if settings.ray == "local":
-            problem.prepare()  # Compiled once here, the kernels are in every worker's cache.
+            with compiled_only():  # Compiled once here, the kernels are in every worker's cache.
+                problem.prepare()
         started.ship(shipment)
     except BaseException:
         started.close()

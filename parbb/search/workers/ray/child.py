@@ -24,6 +24,9 @@ _RAY_SETTINGS = {
     "RAY_DASHBOARD_AGGREGATOR_AGENT_EVENTS_EXPORT_ADDR": "",
     "RAY_enable_metrics_collection": "0",
     "RAY_task_events_report_interval_ms": "0",
+    # Ray would start an idle Python for each CPU, though one process may use them all.
+    "RAY_enable_worker_prestart": "0",
+    "RAY_prestart_worker_first_driver": "0",
     # Stops Ray from finding "its" address by the route to 8.8.8.8. We always give the IP.
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
     # Under `uv run`, Ray would upload the working folder and build a new environment.

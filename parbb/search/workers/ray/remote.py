@@ -1,6 +1,7 @@
 """What an actor does with the problem and its leases."""
 
 import io
+import os
 import time
 import traceback
 from contextlib import redirect_stderr, redirect_stdout
@@ -32,6 +33,8 @@ class Remote:
 
     def load(self, shipment: bytes, threads: int) -> bytes:
         """Empty, unless it fails."""
+        # The interpreter would hold the GIL that the other threads need.
+        os.environ["PARBB_WAIT_FOR_KERNELS"] = "1"
         try:
             problem, self._codec = unpack(shipment, self._scratch)
             problem.prepare()
