@@ -76,8 +76,7 @@ def transport_costs():
 
 def measured_costs(kept):
     if kept and kept.exists():
-        node, lease, byte, *rest = json.loads(kept.read_text())
-        return Costs(node, Transport(*lease), Transport(*byte), *rest)
+        return Costs.from_json(kept.read_text())
     node, *rest = search_costs()
     costs = Costs(node, *transport_costs(), *rest)
     if kept:

@@ -8,6 +8,7 @@ is real too, but is taken to have a core and a disk that keep up.
 
 import heapq
 import itertools
+import json
 import math
 import pickle
 import random
@@ -56,6 +57,11 @@ class Costs(NamedTuple):
     """The Python in one call of `explore`, during which it holds the host's GIL."""
     held: float = 0.0
     """The share of a node's time for which it holds the GIL."""
+
+    @classmethod
+    def from_json(cls, text):
+        node, lease, byte, *rest = json.loads(text)
+        return cls(node, Transport(*lease), Transport(*byte), *rest)
 
 
 class MadeUpGame(Family):
@@ -124,6 +130,19 @@ class MadeUpGame(Family):
 
     def _state(self, first, size):
         return _SPAN.pack(first, size) + self._padding
+
+
+class SleepingGame(MadeUpGame):
+    """For real threads, of which a machine has more than cores."""
+
+    releases_gil = True
+
+    def explore(self, nodes, budget):
+        started = time.perf_counter()
+        report = super().explore(nodes, budget)
+        due = started + self._costs.call + self.seconds_for(report)
+        time.sleep(max(0.0, due - time.perf_counter()))
+        return report
 
 
 def _scrambled(number):

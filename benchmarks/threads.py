@@ -8,9 +8,8 @@ The ratio needs a quiet machine. The shares of CPU time and of sleep hold on a b
 
 import argparse
 import statistics
-import sys
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from types import SimpleNamespace
 from unittest import mock
 
@@ -18,31 +17,23 @@ import parbb
 from benchmarks.report import print_machine, print_table
 from parbb.games.generators import generate
 from parbb.games.tree.problem import GameProblem
+from parbb.jit.kernel import Kernel
 from parbb.search.workers.team import seconds_awake
 
 
 @contextmanager
 def time_in_kernels():
     """Adds up, in `seconds`, the CPU time of the tree's kernels, which run without the GIL."""
-    from numba.core.dispatcher import Dispatcher
+    meter, call = SimpleNamespace(seconds=0.0), Kernel.__call__
 
-    meter = SimpleNamespace(seconds=0.0)
+    def timed(*arguments):
+        started = time.thread_time()
+        result = call(*arguments)
+        spent = time.thread_time() - started
+        meter.seconds += spent
+        return result
 
-    def timed(kernel):
-        def call(*arguments):
-            started = time.thread_time()
-            result = kernel(*arguments)
-            spent = time.thread_time() - started
-            meter.seconds += spent
-            return result
-
-        return call
-
-    with ExitStack() as patches:
-        for module in [each for name, each in sys.modules.items() if "parbb.enumeration." in name]:
-            for name, value in list(vars(module).items()):
-                if isinstance(value, Dispatcher) and value.signatures:
-                    patches.enter_context(mock.patch.object(module, name, timed(value)))
+    with mock.patch.object(Kernel, "__call__", timed):
         yield meter
 
 
