@@ -195,7 +195,7 @@ def require_token() -> None:
     if not uses_token():
         return
     try:
-        found = _raylet.AuthenticationTokenLoader.instance().has_token(ignore_auth_mode=True)
+        found = _raylet.AuthenticationTokenLoader.instance().has_token()
     except AuthenticationError:
         found = False
     if not found:
