@@ -5,7 +5,7 @@
 
 A search is a whole command with a checkpoint, on three hosts of two threads. A master or a host
 gets SIGKILL, or a host is frozen so that nobody is told. Each kill comes a random moment after
-a lease was sent. An answer must be the same to the last digit, and a model's optimum within its gap.
+a lease was sent. An answer must be the same to the last digit, or a model's within its gap.
 """
 
 import argparse
