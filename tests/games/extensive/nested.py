@@ -9,7 +9,7 @@ from fractions import Fraction
 import parbb
 
 
-def random_tree(random, depth, levels, *, constant_sum=False, all_seen=False):
+def random_tree(random, depth, levels, *, constant_sum=False, all_seen=False, sizes=(2, 2, 3)):
     """Perfect recall holds: players know their own past, and see some of the other moves."""
     widths = {}
 
@@ -19,7 +19,7 @@ def random_tree(random, depth, levels, *, constant_sum=False, all_seen=False):
             return "t", a, 3 - a if constant_sum else random.randrange(levels)
         mover, is_public = random.choice(("c", 1, 1, 2, 2)), all_seen or random.random() < 0.5
         knows = f"{views[mover]}." if mover != "c" else None
-        width = widths.setdefault((mover, knows), random.choice((2, 2, 3)))
+        width = widths.setdefault((mover, knows), random.choice(sizes))
         seen = {
             p: is_public or p == mover or (mover == "c" and random.random() < 0.5) for p in views
         }

@@ -85,6 +85,20 @@ def test_random_trees_have_the_sets_of_their_strategic_forms(arithmetic, options
         assert_agrees_with_strategic_form(problem.conclude(run(problem)), parbb.equilibria(tree))
 
 
+def paid_on_the_way(tree, draw):
+    for node in range(len(tree.nodes)):
+        if draw.random() < 0.4:
+            tree.nodes.payoffs[node] = draw.randint(-3, 2), Fraction(draw.randint(-4, 2), 2)
+    return parbb.GameTree(tree.nodes, players=tree.players)
+
+
+@pytest.mark.parametrize("all_seen", [False, True])
+def test_payoffs_on_the_way_losses_and_moves_without_a_choice(all_seen):
+    for seed, tree in enumerate(small_trees(range(24), all_seen=all_seen, sizes=(1, 2, 2, 3))):
+        tree = paid_on_the_way(tree, random.Random(seed))
+        assert_agrees_with_strategic_form(parbb.equilibria(tree, sets=True), parbb.equilibria(tree))
+
+
 @pytest.mark.parametrize(
     ("name", "sets", "components"),
     [
