@@ -45,6 +45,23 @@ def path_ends(A: np.ndarray, B: np.ndarray) -> Iterator[Weights | None]:
         yield from islice(path, pivots)
 
 
+def plainly_perfect(A: np.ndarray, B: np.ndarray) -> Weights | None:
+    """A pure equilibrium in which each strategy is the only best reply to something.
+
+    No mixture can dominate such a strategy. In an auction, every path to it may be long.
+    """
+    rows, columns = A.max(axis=0) == A, B.max(axis=1, keepdims=True) == B
+    sole_rows = rows[:, rows.sum(axis=0) == 1].any(axis=1)
+    sole_columns = columns[columns.sum(axis=1) == 1].any(axis=0)
+    cells = rows & columns & np.outer(sole_rows, sole_columns)
+    if not cells.any():
+        return None
+    x, y = (np.zeros(size, object) for size in A.shape)
+    row, column = np.unravel_index(cells.argmax(), A.shape)
+    x[row] = y[column] = 1
+    return x, y
+
+
 def vertices_at(A: np.ndarray, B: np.ndarray, weights: Weights) -> tuple[PlainVertex, PlainVertex]:
     """Both strategies as the tree would name them."""
     x, y = (own // math.gcd(*own) for own in weights)

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 from parbb.games.game import Game
-from parbb.games.one.paths import block_of, path_ends, whole_payoffs
+from parbb.games.one.paths import block_of, path_ends, plainly_perfect, whole_payoffs
 from parbb.games.polytopes import Polytopes, polytopes_of
 from parbb.games.results.blocks import Block
 from parbb.games.results.equilibria import Equilibria
@@ -56,6 +56,8 @@ def with_one_to_show(result: Result[Block], polytopes: Polytopes) -> Result[Bloc
 def _steps(polytopes: Polytopes) -> Generator[None, None, Block]:
     A, B = whole_payoffs(polytopes)
     paths = path_ends(A, B)
-    while (weights := next(paths)) is None:
+    weights = plainly_perfect(A, B) or next(paths)
+    while weights is None:
         yield None
+        weights = next(paths)
     return block_of(A, B, weights)

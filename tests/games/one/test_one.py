@@ -66,6 +66,7 @@ def test_a_mixture_of_undominated_strategies_can_be_dominated():
 @pytest.mark.parametrize("exact", [False, True])
 def test_each_path_ends_at_a_perfect_extreme_equilibrium(turns, exact, monkeypatch):
     monkeypatch.setattr(paths, "_TURNS", turns)
+    monkeypatch.setattr("parbb.games.one.problem.plainly_perfect", lambda A, B: None)
     if exact:
         monkeypatch.setattr(complementary, "_LEAST_PIVOT", 2.0)
     for A, B in small_games(40):
@@ -74,6 +75,14 @@ def test_each_path_ends_at_a_perfect_extreme_equilibrium(turns, exact, monkeypat
         indices = {each: each.index for each in parbb.equilibria(A, B, perfect=True)}
         assert indices[result[0]] == result[0].index
         assert_is_equilibrium(A, B, result[0])
+
+
+def test_a_pure_equilibrium_is_taken_only_if_it_is_perfect():
+    for A, B in small_games(60):
+        (found,) = parbb.equilibria(A, B, one=True)
+        assert_is_equilibrium(A, B, found)
+        assert not is_dominated(A, found.x) and not is_dominated(B.T, found.y)
+    assert parbb.equilibria(*games.game("first_price", 200, 1), one=True, node_limit=1).answered
 
 
 @pytest.mark.parametrize("family", games.FAMILIES)
