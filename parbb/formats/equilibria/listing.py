@@ -75,6 +75,9 @@ class Listing:
         # Keeping the mix keeps its id from being reused.
         known: dict[int, tuple[Value, Mix]] = {}
         for each in self.equilibria:
+            if each.index:  # without a tie, it shares no mix
+                yield render(each.row), render(each.column), each.index
+                continue
             if len(known) > _REMEMBERED:
                 known.clear()
             row, column = each.row, each.column

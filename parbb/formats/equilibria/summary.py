@@ -1,6 +1,7 @@
 """A few facts about a long list of equilibria. They cost a step a strategy, not one a pair."""
 
 import heapq
+import math
 from collections import Counter
 from fractions import Fraction
 from itertools import product
@@ -30,10 +31,40 @@ class _Strategy(NamedTuple):
     position: int
 
 
+class _Screen:
+    """Spares most single equilibria their Fractions. Correct rounding keeps every order."""
+
+    def __init__(self) -> None:
+        self._least, self._greatest = [math.inf] * 2, [-math.inf] * 2
+        self._totals = [-math.inf] * HIGHLIGHTS
+
+    def is_ordinary(self, column: Mix, row: Mix) -> bool:
+        """Whether earlier ones earn both more and less, and enough of them more in total."""
+        (a, p), (b, q) = column.payoff_terms(), row.payoff_terms()
+        try:
+            payoffs, total = (a / p, b / q), (a * q + b * p) / (p * q)
+        except OverflowError:
+            return False
+        least, greatest = self._least, self._greatest
+        is_inside = least[0] < payoffs[0] < greatest[0] and least[1] < payoffs[1] < greatest[1]
+        if is_inside and total < self._totals[0]:
+            return True
+        heapq.heappushpop(self._totals, total)
+        self._least, self._greatest = [*map(min, least, payoffs)], [*map(max, greatest, payoffs)]
+        return False
+
+
 def summarise(result: Equilibria) -> Summary:
     sizes, best = Counter[int](), list[Any]()
     ranges: list[list[Fraction]] = [[], []]
+    screen = _Screen()
     for block, first_x, vertices in result._blocks():
+        if len(vertices[0]) == len(vertices[1]) == 1:
+            halting.check()
+            row, column = Mix(result.game, 0, vertices[0][0]), Mix(result.game, 1, vertices[1][0])
+            if screen.is_ordinary(column, row):
+                sizes[max(len(row.support), len(column.support))] += 1
+                continue
         sides = []
         for player, own in enumerate(vertices):
             mixes = (Mix(result.game, player, vertex) for vertex in own)

@@ -1,7 +1,7 @@
 """All the extreme equilibria of a game, and how they hang together."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import chain
 
 import numpy as np
@@ -89,7 +89,9 @@ class Equilibria(Listed[Equilibrium]):
             return Mix(self.game, player, vertex)
 
         for block, i, j in self._stored(positions):
-            yield Equilibrium(mix(0, block.xs[i]), mix(1, block.ys[j]), block.sign or None)
+            # One without a tie shares no strategy.
+            make = partial(Mix, self.game) if block.sign else mix
+            yield Equilibrium(make(0, block.xs[i]), make(1, block.ys[j]), block.sign or None)
 
 
 def _in_words(mix: Mix, names: Sequence[str]) -> str:

@@ -3,34 +3,49 @@
 import math
 from fractions import Fraction
 from functools import cached_property
-from itertools import compress
 from operator import mul
 from typing import Any
 
 from parbb.games.game import Game
-from parbb.games.results.blocks import PlainVertex, Vertex
-from parbb.numbers import number_text, over_one_denominator, parse_integer
+from parbb.games.results.blocks import PlainVertex
+from parbb.numbers import number_text, parse_integer
+
+_MANY_PLAYED = 40
 
 
 class Mix:
     """One player's mixed strategy. For printing: `Equilibrium` is the public face."""
 
     def __init__(self, game: Game, player: int, vertex: PlainVertex) -> None:
-        self._game, self._player, self._vertex = game, player, Vertex._make(vertex)
+        self._game, self._player = game, player
+        self._labels, self._text = vertex
+        self._parsed: tuple[list[str], list[int], list[int]] | None = None
+
+    def _played(self) -> tuple[list[str], list[int], list[int]]:
+        """The weights as words, the support, and the weights on it."""
+        if self._parsed is None:
+            words = self._text.split()
+            support = [i for i, word in enumerate(words) if word != "0"]
+            try:
+                played = [int(words[i]) for i in support]
+            except ValueError:  # int() refuses thousands of digits
+                played = [parse_integer(words[i]) for i in support]
+            self._parsed = words, support, played
+        return self._parsed
 
     @cached_property
     def weights(self) -> list[int]:
         """Integers in proportion to the probabilities."""
-        words = self._vertex.weights.split()
-        try:
-            return list(map(int, words))
-        except ValueError:  # int() refuses thousands of digits
-            return list(map(parse_integer, words))
+        words, support, played = self._played()
+        weights = [0] * len(words)
+        for i, weight in zip(support, played, strict=True):
+            weights[i] = weight
+        return weights
 
     @property
     def support(self) -> tuple[int, ...]:
         """The positions of the strategies that are played."""
-        return tuple(i for i, weight in enumerate(self.weights) if weight)
+        return tuple(self._played()[1])
 
     @cached_property
     def probabilities(self) -> tuple[Fraction, ...]:
@@ -40,15 +55,16 @@ class Mix:
     @cached_property
     def payoff(self) -> Fraction:
         """What the other player's best reply earns against this mix."""
-        own = len(self.weights)
-        bits = int.from_bytes(self._vertex.labels) & ((1 << 8 * len(self._vertex.labels) - own) - 1)
-        reply = 8 * len(self._vertex.labels) - bits.bit_length() - own
-        payoffs: Any = self._game.A[reply] if self._player else [r[reply] for r in self._game.B]
-        whole, denominator = list(compress(payoffs, self.weights)), 1
-        if Fraction in map(type, whole):
-            whole, denominator = over_one_denominator(whole)
-        earned = sum(map(mul, whole, filter(None, self.weights)))
-        return Fraction(earned, denominator * sum(self.weights))
+        return Fraction(*self.payoff_terms())
+
+    def payoff_terms(self) -> tuple[int, int]:
+        """A numerator and a positive denominator of `payoff`."""
+        (words, support, played), bits = self._played(), 8 * len(self._labels)
+        replies = int.from_bytes(self._labels) & ((1 << bits - len(words)) - 1)
+        reply = bits - len(words) - replies.bit_length()
+        payoffs, denominator = self._game._earnings(self._player, reply)
+        earned = sum(map(mul, map(payoffs.__getitem__, support), played))
+        return earned, denominator * sum(played)
 
     def floats(self) -> list[float]:
         """The probabilities, correctly rounded."""
@@ -57,23 +73,25 @@ class Mix:
 
     def probability_texts(self) -> list[str]:
         """Each probability in lowest terms, without the cost of building Fractions."""
-        total = sum(self.weights)
-        if total.bit_length() > 2000:
+        words, support, played = self._played()
+        total = sum(played)
+        if total.bit_length() > 2000 or len(played) == 1:
             return list(map(number_text, self.probabilities))
-        texts, denominators = [], {}
-        for weight in self.weights:
-            if weight == 0 or weight == total:
-                texts.append("1" if weight else "0")
-            else:
-                common = math.gcd(weight, total)
-                # Most weights share their denominator, and long numbers are slow to print.
-                if common not in denominators:
-                    denominators[common] = str(total // common)
-                texts.append(f"{weight // common}/{denominators[common]}")
+        # One long gcd leaves a short number that holds every common factor.
+        shared = math.gcd(math.prod(played), total) if len(played) < _MANY_PLAYED else total
+        # Most weights keep their digits and share their denominator: long numbers print slowly.
+        texts, below = words.copy(), {}
+        for i, weight in zip(support, played, strict=True):
+            common = math.gcd(weight, shared)
+            if common not in below:
+                below[common] = f"/{total // common}"
+            texts[i] = (words[i] if common == 1 else str(weight // common)) + below[common]
         return texts
 
     def payoff_text(self) -> str:
-        return number_text(self.payoff)
+        above, below = self.payoff_terms()
+        common = math.gcd(above, below)
+        return number_text(above // common) + f"/{number_text(below // common)}" * (below > common)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Mix) and self.probabilities == other.probabilities

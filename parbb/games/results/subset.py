@@ -15,7 +15,7 @@ from parbb.games.game import Game
 from parbb.games.polytopes import Polytopes
 from parbb.games.results.blocks import Block, PlainVertex, vertices_of
 from parbb.games.results.equilibrium import Equilibrium, Mix
-from parbb.numbers import Exact, exact_number, number_text, over_one_denominator, short_text
+from parbb.numbers import Exact, exact_number, number_text, short_text
 from parbb.polyhedra.marks import NONBASIC, TIGHT
 from parbb.search.problem import Found
 
@@ -95,7 +95,7 @@ def _payoff_range(polytopes: Polytopes, player: int, face: MarkedFace) -> list[A
     """What a best reply earns against the face. One strategy is a best reply to all of it."""
     polytope = face.polyhedron
     reply = int(face.tight[polytope.rows].argmax())
-    payoffs, denominator = over_one_denominator(_earnings(polytopes.game, player, reply))
+    payoffs, denominator = polytopes.game._earnings(player, reply)
     above, below = np.zeros((2, polytope.labels + 1), object)
     above[polytope.columns], below[polytope.columns] = payoffs, denominator
     return list(face.range(above, below))
