@@ -8,6 +8,7 @@ import numpy as np
 
 from parbb.jit.vectors import (
     SINGLES,
+    Pointer,
     Vector,
     above,
     largest,
@@ -15,28 +16,37 @@ from parbb.jit.vectors import (
     maximum,
     minimum,
     neighbours,
+    store,
     tag_of,
     tagged,
     zeros,
 )
 from parbb.lp.kernels import inlined
-from parbb.polyhedra.floating.centre import ACTIVE, DOUBT, PAIRED, SLOTS, TRUST, Centre, line
+from parbb.polyhedra.floating.centre import (
+    ACTIVE,
+    DOUBT,
+    FITTED,
+    PAIRED,
+    PAIRS,
+    SLOTS,
+    TRUST,
+    Centre,
+    doubts_under_pressure,
+    line,
+)
 
 _WORTH_A_LOOK = 1.0
+_REMOTE = 3.0
+_PRESSURE = 0.5
+"""In spreads, on a label whose partner is surely slack. It takes a tenth off the tree."""
 _NO_SCORE = 1e-30
 
 
 @inlined
-def _of_partners(q: Centre, number: int, i: int, shared: int) -> Vector:
+def _of_partners(values: Pointer, i: int, shared: int) -> Vector:
     """A line of side 1, in the lanes of side 0."""
-    lanes = load(line(q, number), i)
+    lanes = load(values, i)
     return neighbours(lanes) if shared else lanes
-
-
-@inlined
-def _undecided(p: Centre, q: Centre, i: int, shared: int) -> Vector:
-    own = load(line(p, ACTIVE), i) * load(line(p, PAIRED), i)
-    return own * _of_partners(q, ACTIVE, i, shared)
 
 
 @inlined
@@ -60,12 +70,12 @@ def slot_to_force(
     The label is likely out of reach on that side, and forcing it would cut deep into the other.
     """
     in_p = in_q = zeros(p.lines)
-    for i in range(0, p.state[SLOTS], SINGLES):
-        undecided = _undecided(p, q, i, shared)
-        own, partner = load(line(p, DOUBT), i), _of_partners(q, DOUBT, i, shared)
+    for i in range(0, p.state[PAIRS], SINGLES):
+        undecided = load(line(p, PAIRED), i)
+        own, partner = load(line(p, DOUBT), i), _of_partners(line(q, DOUBT), i, shared)
         chance = _chance_of_proof(own * load(line(p, TRUST), i), dimensions[0])
         in_p = maximum(tagged(_fourth_times_cube(chance, partner) * undecided, i, mask), in_p)
-        chance = _chance_of_proof(partner * _of_partners(q, TRUST, i, shared), dimensions[1])
+        chance = _chance_of_proof(partner * _of_partners(line(q, TRUST), i, shared), dimensions[1])
         in_q = maximum(tagged(_fourth_times_cube(chance, own) * undecided, i, mask), in_q)
     best_p, best_q = largest(in_p), largest(in_q)
     best = max(best_p, best_q)
@@ -73,17 +83,42 @@ def slot_to_force(
 
 
 @inlined
+def _anticipate(own: Centre, other: Centre, shared: int) -> None:
+    """Put in the scratch the doubts deeper down, where the labels with doubtful partners have
+    become tight. A label that is tight only far from there leaves a small subtree."""
+    for i in range(0, own.state[PAIRS], SINGLES):
+        force = _PRESSURE * (1.0 / maximum(_of_partners(line(other, DOUBT), i, shared), 1.0) - 1.0)
+        store(own.scratch, i, force if own.state[FITTED] else load(line(own, DOUBT), i))
+    if own.state[FITTED]:
+        doubts_under_pressure(own)
+
+
+@inlined
 def slot_to_branch(
     p: Centre, q: Centre, dimensions: tuple[int, int], mask: int, shared: int
 ) -> int:
     """The undecided label with the most doubt, the larger of its two counting more. Or -1."""
+    _anticipate(p, q, shared)
+    if not shared:
+        _anticipate(q, p, shared)
     best = zeros(p.lines)
-    for i in range(0, p.state[SLOTS], SINGLES):
-        in_p = load(line(p, DOUBT), i) * np.float32(1 / (dimensions[0] + 1))
-        in_q = _of_partners(q, DOUBT, i, shared) * np.float32(1 / (dimensions[1] + 1))
+    for i in range(0, p.state[PAIRS], SINGLES):
+        in_p = load(p.scratch, i) * np.float32(1 / (dimensions[0] + 1))
+        in_q = _of_partners(q.scratch, i, shared) * np.float32(1 / (dimensions[1] + 1))
         score = _fourth_times_cube(maximum(in_p, in_q), minimum(in_p, in_q))
         # The floor keeps a label in the running however little doubt there is about it.
-        score = maximum(score, 2 * _NO_SCORE) * _undecided(p, q, i, shared)
+        score = maximum(score, 2 * _NO_SCORE) * load(line(p, PAIRED), i)
         best = maximum(tagged(score, i, mask), best)
     highest = largest(best)
     return tag_of(highest, mask) if highest > _NO_SCORE else -1
+
+
+@inlined
+def slot_to_drop(centre: Centre, dimension: int, mask: int) -> int:
+    """An unpaired slot whose inequality hardly bounds the face, or -1."""
+    best = zeros(centre.lines)
+    for i in range(centre.state[PAIRS] & -SINGLES, centre.state[SLOTS], SINGLES):
+        unpaired = load(line(centre, ACTIVE), i) - load(line(centre, PAIRED), i)
+        best = maximum(tagged(load(line(centre, DOUBT), i) * unpaired, i, mask), best)
+    highest = largest(best)
+    return tag_of(highest, mask) if highest > _REMOTE * (dimension + 1) else -1

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbb.enumeration.branching import slot_to_branch, slot_to_force
+from parbb.enumeration.branching import slot_to_branch, slot_to_drop, slot_to_force
 from parbb.enumeration.nodes import Pairing, Stack, push, room
 from parbb.jit.kernel import kernel
 from parbb.jit.vectors import SINGLES, Pointer, offset, pointer, tag_mask
@@ -19,7 +19,6 @@ from parbb.lp.kernels import inlined, inner, word
 from parbb.polyhedra.floating.centre import (
     DOUBT,
     FITTED,
-    PAIRED,
     SURPRISE,
     TRUST,
     Centre,
@@ -33,7 +32,7 @@ from parbb.polyhedra.floating.centre import (
     line,
     most_axes,
     refit,
-    remove_slot,
+    release_slot,
 )
 from parbb.polyhedra.floating.dictionary import (
     Dictionaries,
@@ -53,7 +52,7 @@ NODES, PIVOTS, BRANCHINGS = range(3)
 _SIDE, _SLOT, _FORCED = range(3)
 _STAYS, _EMPTY, _EXACT, _BRANCHES = range(4)
 
-_STALE, _STALE_FOR_BRANCHING = 16 * 100, 16 * 12
+_STALE, _STALE_FOR_BRANCHING = 16 * 60, 16 * 9
 """The surprise at which a centre is refitted. A poor choice costs most when it branches."""
 _MISSES = 2
 """Look-aheads that may come back empty-handed before the node branches."""
@@ -65,7 +64,7 @@ class FloatingTree(NamedTuple):
 
     faces: tuple[Dictionaries, Dictionaries]
     centres: tuple[Centres, Centres]
-    """Partners' slots correspond as their labels do. A pair with a loose label has none."""
+    """The undecided pairs have the first slots, which correspond as their labels do."""
     look_ahead: LookAheadMemory
     frames: Stack
     pending: np.ndarray
@@ -84,10 +83,7 @@ class _Side(NamedTuple):
 
 def floating_tree(pairing: Pairing) -> FloatingTree:
     rounded = [polyhedron.rounded for polyhedron in pairing.polyhedra]
-    shapes, slots = (
-        [matrix.shape for matrix, *_ in rounded],
-        pairing.width + (pairing.width - pairing.paired) * pairing.shared,
-    )
+    shapes, slots = [matrix.shape for matrix, *_ in rounded], pairing.width
     # Only a branching's first child takes a new frame, and it costs P a dimension.
     count = max(2, min(shapes[0][1] + 2, _FRAME_BYTES // (40 * max(map(math.prod, shapes)))))
     faces = [dictionaries(*each, count) for each in rounded]
@@ -123,24 +119,16 @@ def _enter(tree: FloatingTree, source: Stack) -> int:
     tree.pending[0, _SIDE] = -1
     verdict = _EXACT if marks[0, 0] & TIED else _STAYS
     for side in range(2 - shared):
-        own, slots = _side(tree, word(0), side), 0
+        own, pairs = _side(tree, word(0), side), 0
         outcome = restore(tree.faces[side], word(1), own.marks)
         if outcome == NEVER:
             return _EMPTY
         verdict = verdict if outcome == REACHED else _EXACT
         for label in range(tree.paired):
-            first, second = marks[0, label], marks[1 - shared, label ^ shared]
-            if not ((first | second) & LOOSE or first & second & TIGHT):
-                own.centre.labels[slots] = label
-                slots += 1
-        # The rest need slots too. They repeat, so that the last slots can fill any pair's gap.
-        paired = slots
-        for extra in range(tree.paired << shared, marks.shape[1] << shared):
-            own.centre.labels[slots] = min(extra >> shared, len(tree.faces[side].inequality) - 1)
-            slots += 1
-        clear(own.centre, own.face, slots)
-        for slot in range(paired):
-            line(own.centre, PAIRED)[slot] = 1.0
+            if not (marks[0, label] | marks[1 - shared, label ^ shared]) & (TIGHT | LOOSE):
+                own.centre.labels[pairs] = label
+                pairs += 1
+        clear(own.centre, own.face, pairs, len(tree.faces[side].inequality))
     return verdict
 
 
@@ -165,10 +153,25 @@ def _fix_pending(tree: FloatingTree, frame: int) -> bool:
     if not (fix(own.face, label, own.marks) and has_interior(own.face)):
         return False
     condition(own.centre, slot)
-    if tree.pending[frame, _FORCED]:
-        for each in range(2):
-            remove_slot(_side(tree, frame, each).centre, (slot | shared) - each * shared)
+    for each in range(2):
+        released = (slot | shared) - each * shared
+        is_partner = released != slot if shared else each != side
+        keeps = is_partner and not tree.pending[frame, _FORCED]
+        release_slot(_side(tree, frame, each).centre, released, keeps)
     return True
+
+
+@inlined
+def _drop_remote_rows(tree: FloatingTree, own: _Side) -> None:
+    """Leave out the decided labels that are probably never tight. That only enlarges the face,
+    and exact arithmetic checks each leaf against all of them."""
+    while True:
+        slot = slot_to_drop(own.centre, dimension(own.face), tree.mask)
+        label = word(own.centre.labels[max(slot, 0)])
+        if slot < 0 or own.face.place[label] < 0:
+            return
+        drop_row(own.face, label)
+        release_slot(own.centre, slot, False)
 
 
 @inlined
@@ -219,6 +222,8 @@ def _decide_label(tree: FloatingTree, frame: int) -> int:
         loose_side, slot = -1, slot_to_branch(p.centre, q.centre, dimensions, tree.mask, shared)
         if slot < 0:
             return _EXACT
+        for side in range(2 - shared):
+            _drop_remote_rows(tree, q if side else p)
         # The easier label is tried first, which finds a first solution sooner.
         slot ^= shared * (line(p.centre, DOUBT)[slot] > line(q.centre, DOUBT)[slot ^ shared])
     label = word(p.centre.labels[slot])

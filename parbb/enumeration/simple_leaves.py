@@ -48,6 +48,7 @@ _LIMB_BITS = 24
 _MOST_PRIMES = 384
 _MOST_LIMBS = 64
 _TEXT_BYTES = 2**21
+_INFEASIBLE = 2
 _SPACE, _NEW_LINE, _ZERO = b" \n0"
 
 
@@ -130,7 +131,7 @@ def leaf_work(pairing: Pairing, data: LeafData, leaves: int) -> LeafWork:
 def take_simple_leaves(
     pairing: Pairing, data: LeafData, work: LeafWork, todo: Stack
 ) -> list[Found[Any]]:
-    """Remove from `todo` a homogeneous origin, and each node that is a solution with no tie."""
+    """Remove from `todo` a homogeneous origin, and each square leaf unless it has a tie."""
     count, length = solve_leaves(data, work, todo)
     if count == 0:
         return []
@@ -228,7 +229,10 @@ def _minors(side: LimbTable, table: Moduli, work: LeafWork, k: int, lane: int) -
 
 @strict_inner
 def _solve_side(side: LimbTable, table: Moduli, work: LeafWork, marks: Pointer) -> tuple[int, int]:
-    """The support's size and the determinant's sign, which is 0 unless every slack is positive."""
+    """The support's size, and the determinant's sign if every slack is positive.
+
+    In its place comes _INFEASIBLE if one is negative, or else 0.
+    """
     height, width = side.limbs.shape[:2]
     k, tight, loose = 0, 0, height
     for j in range(1, width):
@@ -246,10 +250,10 @@ def _solve_side(side: LimbTable, table: Moduli, work: LeafWork, marks: Pointer) 
         if not _minors(side, table, work, k, lane):
             return k, 0
     to_digits(table, numbers, height + 1, lanes, primes)
+    determinant, lowest = sign(numbers, primes), 1
     for row in range(1, height + 1):
-        if sign(offset(numbers, row * lanes), primes) != sign(numbers, primes):
-            return k, 0
-    return k, sign(numbers, primes)
+        lowest = min(lowest, sign(offset(numbers, row * lanes), primes) * determinant)
+    return k, _INFEASIBLE if lowest < 0 else determinant * lowest
 
 
 @strict_inner
@@ -295,10 +299,12 @@ def solve_leaves(data: LeafData, work: LeafWork, todo: Stack) -> tuple[int, int]
         index = int(solved < len(work.signs) and length + longest <= len(work.text))
         for label in range(data.paired):
             index &= (marks[0, label] ^ marks[sides - 1, label ^ (2 - sides)]) & TIGHT
+        is_empty = False
         for s in range(sides):
             if index:
                 k, determinant = _solve_side(data.sides[s], data.moduli, work, pointer(marks[s]))
-                index *= determinant if s or k % 2 else -determinant
+                is_empty = determinant == _INFEASIBLE
+                index *= 0 if is_empty else determinant if s or k % 2 else -determinant
                 at = (
                     _write_coordinates(data.sides[s], data.moduli, work, k, first, at)
                     if index
@@ -307,7 +313,7 @@ def solve_leaves(data: LeafData, work: LeafWork, todo: Stack) -> tuple[int, int]
         if index:
             copy_marks(work.marks[solved], marks)
             work.signs[solved], solved, length = index, solved + 1, at
-        else:
+        elif not is_empty:
             copy_marks(todo.marks[kept], marks)
             todo.weights[kept], kept = todo.weights[node], kept + 1
     todo.size[0] = kept

@@ -20,9 +20,7 @@ pytestmark = pytest.mark.xdist_group("certified faces")
 def look_at_every_label(faces, fits, memory, marks, proved):
     restore(faces, word(1), pointer(marks))
     face, centre = dictionary_at(faces, word(1)), centre_at(fits, word(0))
-    for label in range(len(marks)):
-        centre.labels[label] = label
-    clear(centre, face, len(marks))
+    clear(centre, face, word(0), len(marks))
     fit(centre, face)
     for label in range(len(marks)):
         if face.place[label] >= 0:
@@ -44,7 +42,7 @@ class Face:
         faces = dictionaries(matrix, np.ones(height), range(height), range(height, labels), 1)
         fits, self.proved = centres(labels, width, 1), np.zeros(labels, bool)
         look_at_every_label(faces, fits, look_ahead_memory([matrix.shape]), marks, self.proved)
-        self.means, self.spreads = fits.lines[0, [MEAN, SPREAD], :labels][:, marks == 0]
+        self.means, self.spreads = fits.lines[0, [MEAN, SPREAD], : np.sum(marks == 0)]
 
     def least_slack(self, label):
         equations = self.rows[self.tight], self.limits[self.tight]

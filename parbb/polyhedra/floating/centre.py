@@ -32,12 +32,13 @@ from parbb.jit.vectors import (
 from parbb.lp.kernels import inlined, inner
 from parbb.polyhedra.floating.dictionary import GONE, LIVE, Dictionary, dimension
 
-SLOTS, AXES, FITTED, SURPRISE = range(4)
+SLOTS, PAIRS, AXES, FITTED, SURPRISE, _STATE = range(6)
 
-MEAN, VARIANCE, PRECISION, PULL, ACTIVE, DOUBT, SPREAD, TRUST, PAIRED, _FIRST_AXIS = range(10)
-"""Lines of a centre. The slacks are MEAN plus each axis times a standard normal variable, and
-SPREAD is their standard deviation. A caller that finds a doubt misplaced sets its TRUST to zero,
-and it returns as the face shrinks. PAIRED is the caller's, and moves with its slot."""
+ACTIVE, PAIRED, MEAN, VARIANCE, PRECISION, PULL, DOUBT, SPREAD, TRUST, _FIRST_AXIS = range(10)
+"""Lines of a centre. ACTIVE is 1 in the SLOTS that are in use, and PAIRED in the first PAIRS of
+them. The slacks are MEAN plus each axis times a standard normal variable, and SPREAD is their
+standard deviation. A caller that finds a doubt misplaced sets its TRUST to zero, and it returns as
+the face shrinks."""
 
 _NO_OPINION = 2.0
 _MOST_DOUBT = 1000.0
@@ -56,8 +57,8 @@ class Centre(NamedTuple):
     slots: Pointer
     """The slot of each label that has one."""
     state: Pointer
-    """SLOTS and AXES in use; whether it is FITTED; and its SURPRISE: how far conditioning has moved
-    it since the last sweep, in 16ths of a squared deviation."""
+    """SLOTS, PAIRS and AXES in use; whether it is FITTED; and its SURPRISE: how far conditioning
+    has moved it since the last sweep, in 16ths of a squared deviation."""
     scratch: Pointer
 
 
@@ -73,7 +74,7 @@ def centres(labels: int, most_axes: int, count: int) -> Centres:
     stride = padded(labels, SINGLES)
     return Centres(
         aligned_zeros((count, _FIRST_AXIS + most_axes + _AT_A_TIME, stride), np.float32),
-        np.zeros((count, 4 + 2 * labels), np.int32),
+        np.zeros((count, _STATE + 2 * labels), np.int32),
         aligned_zeros((2 * stride + _AT_A_TIME,), np.float32),
     )
 
@@ -83,8 +84,8 @@ def centre_at(memory: Centres, number: int) -> Centre:
     _, lines, stride = memory.lines.shape
     state = offset(pointer(memory.books), number * memory.books.shape[1])
     start = offset(pointer(memory.lines), number * lines * stride)
-    slots = offset(state, memory.books.shape[1] // 2 + 2)
-    return Centre(start, stride, offset(state, 4), slots, state, pointer(memory.scratch))
+    slots = offset(state, (memory.books.shape[1] + _STATE) // 2)
+    return Centre(start, stride, offset(state, _STATE), slots, state, pointer(memory.scratch))
 
 
 @inlined
@@ -111,38 +112,51 @@ def copy_centre(memory: Centres, number: int, source_number: int) -> None:
 
 
 @inner
-def clear(centre: Centre, face: Dictionary, slots: int) -> None:
-    """Start without a fit, for the labels that the caller has put in the first slots."""
-    centre.state[SLOTS], centre.state[AXES] = slots, 0
-    centre.state[FITTED] = centre.state[SURPRISE] = 0
+def clear(centre: Centre, face: Dictionary, pairs: int, labels: int) -> None:
+    """Start without a fit. The caller has put labels in the first slots, and the rest follow."""
     for i in range(_FIRST_AXIS * centre.stride):
         centre.lines[i] = 0.0
+    for label in range(labels):
+        centre.slots[label] = -1
+    for slot in range(pairs):
+        centre.slots[centre.labels[slot]], line(centre, PAIRED)[slot] = slot, 1.0
+    slots = pairs
+    for label in range(labels):
+        if centre.slots[label] < 0 and face.place[label] != GONE:
+            centre.labels[slots], centre.slots[label] = label, slots
+            slots += 1
     for slot in range(slots):
-        line(centre, ACTIVE)[slot] = 0.0 if face.place[centre.labels[slot]] == GONE else 1.0
+        line(centre, ACTIVE)[slot] = line(centre, SPREAD)[slot] = line(centre, TRUST)[slot] = 1.0
         line(centre, DOUBT)[slot] = _NO_OPINION
-        line(centre, SPREAD)[slot] = line(centre, TRUST)[slot] = 1.0
-        centre.slots[centre.labels[slot]] = slot
+    centre.state[SLOTS], centre.state[PAIRS] = slots, pairs
+    centre.state[AXES] = centre.state[FITTED] = centre.state[SURPRISE] = 0
 
 
 @inlined
-def remove_slot(centre: Centre, slot: int) -> None:
-    """Forget a label. The last slot moves into its place."""
-    last = centre.state[SLOTS] = centre.state[SLOTS] - 1
-    centre.labels[slot] = centre.labels[last]
+def release_slot(centre: Centre, slot: int, keeps: bool) -> None:
+    """Take a label out of the pairs, and forget it unless the centre `keeps` it. No gap is left."""
+    is_paired = slot < centre.state[PAIRS]
+    centre.state[PAIRS] -= is_paired
+    centre.state[SLOTS] -= not keeps
+    middle = centre.state[PAIRS] if is_paired else slot
+    source = slot if keeps else centre.state[SLOTS]
+    centre.labels[slot], centre.labels[middle] = centre.labels[middle], centre.labels[source]
+    centre.slots[centre.labels[middle]] = middle
     centre.slots[centre.labels[slot]] = slot
-    for number in range(_FIRST_AXIS + centre.state[AXES]):
-        line(centre, number)[slot] = line(centre, number)[last]
-    # The spare lane goes on as a copy that pulls on nothing.
-    line(centre, ACTIVE)[last] = 0.0
+    for number in range(MEAN, _FIRST_AXIS + centre.state[AXES]):
+        values = line(centre, number)
+        values[slot], values[middle] = values[middle], values[source]
+    # A spare lane goes on as a copy that pulls on nothing.
+    line(centre, PAIRED)[middle], line(centre, ACTIVE)[source] = 0.0, keeps
 
 
 @inlined
-def _cavity(centre: Centre, i: int) -> tuple[Vector, Vector]:
+def _cavity(centre: Centre, i: int, mean: Vector) -> tuple[Vector, Vector]:
     """Without each slot's own site: its deviation, and its typical slack in those units."""
     variance = load(line(centre, VARIANCE), i) + _TINY
     others = maximum(1.0 - load(line(centre, PRECISION), i) * variance, 1e-3)
     spread = sqrt(variance * others)
-    z = (load(line(centre, MEAN), i) - variance * load(line(centre, PULL), i)) / spread
+    z = (mean - variance * load(line(centre, PULL), i)) / spread
     z = minimum(maximum(z, -30.0), 1e4)
     return spread / others, 0.5 * (z + sqrt(z * z + 4.0))
 
@@ -150,7 +164,7 @@ def _cavity(centre: Centre, i: int) -> tuple[Vector, Vector]:
 @inlined
 def _update_doubts(centre: Centre) -> None:
     for i in range(0, centre.state[SLOTS], SINGLES):
-        slack = _cavity(centre, i)[1]
+        slack = _cavity(centre, i, load(line(centre, MEAN), i))[1]
         store(line(centre, DOUBT), i, minimum(1.0 + slack * slack, _MOST_DOUBT))
         store(line(centre, SPREAD), i, sqrt(load(line(centre, VARIANCE), i) + _TINY))
 
@@ -158,7 +172,6 @@ def _update_doubts(centre: Centre) -> None:
 @inlined
 def condition(centre: Centre, slot: int) -> None:
     """Make a slot's slack zero. A Householder reflection turns one axis towards it, which goes."""
-    line(centre, ACTIVE)[slot] = 0.0
     if centre.state[AXES] == 0:
         return
     last = centre.state[AXES] = centre.state[AXES] - 1
@@ -191,7 +204,7 @@ def _update_sites(centre: Centre) -> None:
     """Move each site towards the one that matches the moments of its truncated cavity."""
     precisions, pulls = line(centre, PRECISION), line(centre, PULL)
     for i in range(0, centre.state[SLOTS], SINGLES):
-        deviation, slack = _cavity(centre, i)
+        deviation, slack = _cavity(centre, i, load(line(centre, MEAN), i))
         # A rational fit to the truncated normal. Its floor keeps every direction bounded.
         cube = slack * slack * slack
         nearness = 1.0 / (1.0 + cube * cube * (1.0 / 168.0))
@@ -278,15 +291,41 @@ def fit(centre: Centre, face: Dictionary) -> None:
         axes[i] = 0.0
     guess = 1.5 / (count + 1)
     for slot in range(centre.state[SLOTS]):
-        place, active = face.place[centre.labels[slot]], line(centre, ACTIVE)[slot]
-        line(centre, PRECISION)[slot] = active / (guess * guess)
-        line(centre, PULL)[slot] = active / guess
+        place = face.place[centre.labels[slot]]
+        line(centre, PRECISION)[slot] = 1 / (guess * guess)
+        line(centre, PULL)[slot] = 1 / guess
         if place >= 0:
             line(centre, MEAN)[slot] = face.table[place]
             for j in range(count):
                 axes[j * stride + slot] = -face.table[(first + j) * face.stride + place]
-        elif place != GONE:
+        else:
             axes[(-place - first) * stride + slot] = 1.0
     _solve(centre)
     for _ in range(_FIRST_SWEEPS):
         refit(centre)
+
+
+@inner
+def doubts_under_pressure(centre: Centre) -> None:
+    """The scratch has a force on each paired slot, in spreads. Put there the doubts that the other
+    slots' forces would lead to."""
+    axes, stride, pairs = line(centre, _FIRST_AXIS), centre.stride, centre.state[PAIRS]
+    forces, along = centre.scratch, offset(centre.scratch, stride)
+    for i in range(0, pairs, SINGLES):
+        force = load(forces, i) * load(line(centre, PAIRED), i)
+        store(forces, i, force / maximum(load(line(centre, SPREAD), i), _TINY))
+    for k in range(0, centre.state[AXES], _AT_A_TIME):
+        a = b = c = d = zeros(axes)
+        for i in range(0, pairs, SINGLES):
+            force, part = load(forces, i), offset(axes, k * stride + i)
+            a += force * load(part, 0)
+            b += force * load(part, stride)
+            c += force * load(part, 2 * stride)
+            d += force * load(part, 3 * stride)
+        store_totals(along, k, a, b, c, d)
+    for i in range(0, pairs, SINGLES):
+        mean = load(line(centre, MEAN), i) - load(forces, i) * load(line(centre, VARIANCE), i)
+        for k in range(centre.state[AXES]):
+            mean += along[k] * load(axes, k * stride + i)
+        slack = _cavity(centre, i, mean)[1]
+        store(forces, i, minimum(1.0 + slack * slack, _MOST_DOUBT))
