@@ -153,14 +153,6 @@ class LcpPolyhedron(Eliminated):
         return [s * entry for s, entry in zip(signs, whole, strict=True)], unit
 
 
-class NoSolution(LcpPolyhedron):
-    """Empty, with the same labels. A result with no piece is spared the table."""
-
-    def _first_dictionary(self) -> Face:
-        labels = range(2 * len(self.pairs) + self._capped + 2 * len(self.free))
-        return whole_polytope(0, -1, labels, [], object)
-
-
 def parse_point(text: str) -> Point:
     known: dict[str, int] = {}  # the fractions of a point tend to share their denominator
 

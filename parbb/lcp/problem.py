@@ -14,7 +14,7 @@ from parbb.lcp.leaves import Leaf
 from parbb.lcp.lemke import first_solution, narrowed_root
 from parbb.lcp.monotone.symmetric_part import SymmetricPart
 from parbb.lcp.piece import Piece
-from parbb.lcp.polyhedron import LcpPolyhedron, NoSolution, parse_point
+from parbb.lcp.polyhedron import LcpPolyhedron, parse_point
 from parbb.lcp.result import LcpSolutions, tight_labels
 from parbb.lcp.sparse_rows import SparseRows
 from parbb.search.family import Family
@@ -66,10 +66,11 @@ class BaseLcpProblem(Family[Any, Leaf, LcpSolutions]):
         return [Piece(self._polyhedron_with(solution), solution)]
 
     def conclude(self, result: Result[Leaf]) -> LcpSolutions:
-        return LcpSolutions(self._polyhedron_with(next(iter(result.solutions), None)), result)
+        first = next(iter(result.solutions), None)
+        return LcpSolutions(self.lcp, first and self._polyhedron_with(first), result)
 
-    def _polyhedron_with(self, solution: Leaf | None) -> LcpPolyhedron:
-        """One that holds every solution. None means that there is none to show."""
+    def _polyhedron_with(self, solution: Leaf) -> LcpPolyhedron:
+        """One that holds every solution."""
         return self.polyhedron
 
     def to_columns(self, solutions: Sequence[Leaf]) -> Mapping[str, Any]:
@@ -158,9 +159,7 @@ class LcpProblem(BaseLcpProblem):
             )
         return None
 
-    def _polyhedron_with(self, solution: Leaf | None) -> LcpPolyhedron:
-        if solution is None:
-            return NoSolution(self.lcp)
+    def _polyhedron_with(self, solution: Leaf) -> LcpPolyhedron:
         if not (self._is_large and self._symmetric.is_semidefinite):
             return self.polyhedron
         if self._solution_set is None:

@@ -27,15 +27,17 @@ class LcpSolutions(Outcome):
     one that is missing.
     """
 
-    def __init__(self, polyhedron: LcpPolyhedron, search: Result[Leaf]) -> None:
+    def __init__(self, lcp: Lcp, polyhedron: LcpPolyhedron | None, search: Result[Leaf]) -> None:
         super().__init__(search)
-        self._polyhedron = polyhedron
-        self.lcp: Lcp = polyhedron.lcp
+        self._polyhedron = polyhedron  # a search that found nothing is spared building one
+        self.lcp: Lcp = lcp
         """The problem that was solved."""
 
     @cached_property
     def pieces(self) -> list[Piece]:
         """In an order that does not depend on how the search went."""
+        if self._polyhedron is None:
+            return []
         leaves = _maximal(self.search.solutions, 2 * len(self._polyhedron.pairs))
         return [Piece(self._polyhedron, leaf) for leaf in leaves]
 
@@ -43,6 +45,8 @@ class LcpSolutions(Outcome):
     def components(self) -> list[list[int]]:
         """The positions in `pieces` of each connected part of the solution set."""
         leaves = [piece._leaf for piece in self.pieces]
+        if self._polyhedron is None or sum(leaf.dimension > 0 for leaf in leaves) < 2:
+            return [[position] for position in range(len(leaves))]
         marks = np.frombuffer(b"".join(leaf.marks for leaf in leaves), np.uint8)
         marks = marks.reshape(len(leaves), self._polyhedron.labels + 1)
         return components([self._polyhedron], [marks], [leaf.dimension for leaf in leaves])

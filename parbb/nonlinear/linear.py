@@ -71,7 +71,7 @@ def search_tree(
     from parbb.lcp.definition import as_lcp  # slow to load, and most solves never need them
     from parbb.lcp.solve import lcp_solutions
 
-    lcp = as_lcp(*linear, -np.inf if lower is None else lower, upper)
+    lcp = as_lcp(linear[0], linear[1], -np.inf if lower is None else lower, upper)
     monitor.deadline.check()
     found = lcp_solutions(lcp, solution_limit=1, time_limit=monitor.deadline.seconds_left())
     if found.pieces:

@@ -40,7 +40,8 @@ class ValuePanels:
 
     def panels(self) -> list[Callable[[Axes], None]]:
         """Pieces that are too many for a colour each get a row each, too."""
-        return [self._draw_dots, self._draw_rows][: 1 + (len(self._points) > len(COLOURS))]
+        is_few = len(self._points) <= len(COLOURS)
+        return [self._draw_dots] if is_few else [self._draw_dots, self._draw_rows]
 
     def _read(self, pieces: list[Any]) -> None:
         self._step = max(1, math.ceil(len(pieces) / _MOST_DRAWN))
