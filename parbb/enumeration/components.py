@@ -103,7 +103,8 @@ def _groups(sides: list[_Side], lows: np.ndarray, highs: np.ndarray) -> set[int]
         unasked ^= 1 << leaf
         rivals, unsure = unasked & ~group(leaf), []
         if len(lows):
-            rivals &= ~_as_bits(((lows > highs[:, [leaf]]) | (highs < lows[:, [leaf]])).any(0))
+            is_apart = (lows > highs[:, [leaf]]) | (highs < lows[:, [leaf]])
+            rivals &= ~_as_bits(is_apart.sum(axis=0) > 0)
         for side in sides:
             if rivals and (touching := side.touching(leaf, rivals)) is not None:
                 rivals &= touching
