@@ -30,6 +30,8 @@ from parbb.games.tree.problem import GameProblem
 NODES, EQUILIBRIA = 500_000_000, 1_000_000
 SIZE, CORES_A_HOST, LOSS_SECONDS = 57, 32, 10
 MEGABYTE = 10**6
+REPORT_BYTES = 4 * MEGABYTE
+"""About what a host finds in one lease."""
 
 
 def search_costs():
@@ -67,8 +69,8 @@ def typical_solution():
 
 def transport_costs():
     """For a lease, and for each further byte."""
-    empty, laden = lease_costs(), lease_costs(MEGABYTE, 500)
-    byte = [max(0.0, more - less) / MEGABYTE for more, less in zip(laden, empty, strict=True)]
+    empty, laden = lease_costs(), lease_costs(REPORT_BYTES, 200)
+    byte = [max(0.0, more - less) / REPORT_BYTES for more, less in zip(laden, empty, strict=True)]
     return [
         Transport(max(0.0, trip - pipe - relay), pipe, relay) for trip, pipe, relay in (empty, byte)
     ]

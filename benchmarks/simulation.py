@@ -156,6 +156,7 @@ class SimulatedHost:
     def __init__(self, problem, threads, costs):
         self._problem, self._threads, self._costs = problem, threads, costs
         self._rate = NodeRate()
+        Packer.prepare()
 
     def answer(self, message):
         """The report as it travels, the seconds until it is ready, and those of searching."""
@@ -237,7 +238,8 @@ class SimulatedWorkers:
             reply, seconds, searching = self._hosts[worker].answer(message)
             self._pass_on(sent)
             latency = self._cost("latency", message) + self._cost("latency", *reply)
-            due = self._through_relay(sent, message) + seconds + latency
+            self._through_relay(sent, message)  # It delays the reports there, but overtakes them.
+            due = sent + self._cost("relay", message) + seconds + latency
             if due < self._silent_from.get(worker, math.inf):
                 heapq.heappush(self._searching, (due, worker, lease.id, seconds, searching, reply))
         self.leases += 1

@@ -67,6 +67,7 @@ class Pacing:
         self._rate = NodeRate()
         self._roots = 1.0
         self._searched = 0.0
+        self._last_due = 0.0
 
     def size(
         self, pool: int, workers: int, idle: int, cores: int, order: Order, now: float
@@ -120,4 +121,14 @@ class Pacing:
                 # At the end the others wait for one lease, which would spoil a run of a second.
                 usual = min(usual, max(_USUAL / 4, affordable))
             seconds = max(usual, each * workers, min(affordable, 3 * each * workers))
+            if cores > 1:
+                seconds = self._staggered(seconds, workers, now)
         return min(max(min(seconds, self._searched), _SHORTEST), max(self._time_limit - now, 0.0))
+
+    def _staggered(self, seconds: float, workers: int, now: float) -> float:
+        """A host's report has megabytes of solutions. Hosts that returned together would wait for
+        each other at the relay, leave together, and so wait again in every round."""
+        in_turn = self._last_due + seconds / workers - now
+        seconds = seconds / 2 + (in_turn - seconds / 2) % seconds
+        self._last_due = now + seconds
+        return seconds

@@ -152,6 +152,11 @@ class Packer:
         self._parts: list[tuple[pa.Table, int]] = []
         self._loose: list[Found[Any]] = []
 
+    @staticmethod
+    def prepare() -> None:
+        """Arrow's first array imports pandas, if it is there, and all threads would wait for it."""
+        _layout().pa.array([0])
+
     def add(self, found: list[Found[Any]]) -> None:
         """Several threads may call this at once."""
         if len(found) >= _FEWEST_PACKED:

@@ -35,6 +35,8 @@ class Team:
         self._problem, self._threads = problem, threads
         self._helpers = ThreadPoolExecutor(threads, "parbb-worker")
         self._rate = NodeRate()
+        if threads > 1 and problem.goal == "enumerate":
+            Packer.prepare()
 
     def explore(self, lease: Lease) -> tuple[Report[Any, Any], Effort | None]:
         """The effort is None if one thread did it all."""

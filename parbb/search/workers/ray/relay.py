@@ -4,7 +4,9 @@ import os
 import threading
 import time
 import traceback
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, NoReturn
 
@@ -43,8 +45,12 @@ class Relay:
         try:
             self._cluster.connect(plan.address, plan.workers)
             self._master.send(Connected())
-            if (shipment := self._inbox.get()) is not None:
-                Actors(self._cluster, plan, shipment, self._inbox, self._master.send).run()
+            if (shipment := self._inbox.get()) is None:
+                return
+            # Reports queue for the pipe on a thread of their own, so that leases overtake them.
+            with ThreadPoolExecutor(1) as writer:
+                tell = partial(writer.submit, self._master.send)
+                Actors(self._cluster, plan, shipment, self._inbox, tell).run()
         except ParbbError as error:
             self._master.send(Failed(NOBODY, error))
 
