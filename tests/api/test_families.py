@@ -12,12 +12,22 @@ from tests.api.old_checkpoints import CASES
 from tests.search.problems import Subsets
 
 ZERO, IDENTITY = np.zeros((3, 3), int), np.eye(4, dtype=int)
+COORDINATION_TREE = parbb.GameTree(
+    parbb.Move(
+        "Row",
+        {a: parbb.Move("Column", {b: (int(a == b),) * 2 for b in "xyz"}, knows="") for a in "xyz"},
+    )
+)
 ENUMERATIONS = {
     "one block": (partial(parbb.equilibria, ZERO, ZERO), 9),
     "coordination": (partial(parbb.equilibria, IDENTITY, IDENTITY), 15),
     "published": (partial(parbb.equilibria, IDENTITY, IDENTITY, method="eee"), 15),
     "lcp": (partial(parbb.lcp_solutions, [[1, 2], [2, 1]], [-1, -1]), 3),
     "takagi": (partial(parbb.lcp_solutions, [[1, 2], [2, 1]], [-1, -1], method="takagi1"), 3),
+    "sets": (partial(parbb.equilibria, IDENTITY, IDENTITY, sets=True), 15),
+    "perfect": (partial(parbb.equilibria, IDENTITY, IDENTITY, perfect=True), 15),
+    "tree": (partial(parbb.equilibria, COORDINATION_TREE), 7),
+    "tree sets": (partial(parbb.equilibria, COORDINATION_TREE, sets=True), 7),
 }
 
 
@@ -72,6 +82,15 @@ def test_resume_announces_what_the_first_call_does(name, tmp_path):
     else:
         assert len({found.objective for found in resumed}) == len(resumed)
         assert resumed[-1].objective == result.objective
+
+
+@pytest.mark.xdist_group("ray")
+@pytest.mark.parametrize("name", ["nash-sets", "nash-tree-sets"])
+def test_sets_on_ray_are_those_of_one_thread(name, ray_address, tmp_path):
+    search, answer = CASES[name]
+    assert not search(checkpoint=tmp_path, node_limit=3).complete
+    on_ray = parbb.resume(tmp_path, ray=ray_address, lease_nodes=2)
+    assert on_ray.complete and answer(on_ray) == answer(search(workers=1))
 
 
 def test_an_iterator_yields_what_its_result_holds(tmp_path):

@@ -1,12 +1,15 @@
 """Many workers, simulated. Only counts are asserted: benchmarks/master.py measures time."""
 
 import pickle
+from itertools import pairwise
 
 import pytest
 
 import parbb
 from benchmarks.simulation import Costs, MadeUpGame, Transport, simulate
 from parbb.games.results.blocks import Block, Vertex
+from parbb.search.options import CheckedOptions
+from parbb.search.pacing import Pacing
 from parbb.search.solutions import PackedReport, Packer
 from tests.search.problems import Subsets, tree
 
@@ -23,6 +26,20 @@ def test_many_workers_get_leases_worth_sending():
     assert (result.status, result.nodes) == ("complete", 10_000_000)
     assert result.nodes / workers.leases > 2000
     assert max(moment.open_nodes for moment in result.history) < 50 * 64
+
+
+def test_hosts_that_leave_together_return_in_turn():
+    pacing = Pacing(CheckedOptions(), optimises=False)
+    pacing.learn(1, parbb.Report(nodes=10**6), seconds=100, cores=32)
+    ends = sorted(pacing.size(10**5, 30, 30 - n, 32, "depth", 1.0).seconds for n in range(30))
+    assert min(later - end for end, later in pairwise(ends)) > 0.9 * ends[0] / 30
+
+
+def test_two_threads_get_longer_leases_as_the_run_goes_on():
+    pacing = Pacing(CheckedOptions(), optimises=False)
+    pacing.learn(1, parbb.Report(nodes=10**6), seconds=100, cores=1)
+    young, old = (pacing.size(50, 2, 1, 1, "depth", now).seconds for now in (1.0, 60.0))
+    assert young <= 0.05 < old
 
 
 def test_a_lost_host_is_not_waited_for():
