@@ -53,7 +53,7 @@ def main() -> None:
     header = ["Problem", "Variables", "parbb", "root, hybr", "root, lm", "parbb's mean steps"]
     print("The problems on which the default was chosen\n")
     print_table(header, rows(TAJIMA.values(), count))
-    print("Problems that played no part in choosing it\n")
+    print("Other problems\n")
     print_table(header, rows(HELD_OUT, count))
 
 
