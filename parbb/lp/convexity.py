@@ -1,10 +1,11 @@
 """Where a symmetric sparse matrix is positive semidefinite, to within rounding."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from parbb import halting
-from parbb.lp.kernels import Floats, Integers
+from parbb.lp.kernels import Floats
 
 _ROUNDING = 1e-11  # an eigenvalue, where the diagonal is one
 _MOST_DENSE = 1000  # columns
@@ -12,7 +13,7 @@ _MOST_TRIES = 20
 _MOST_SPARE = 1e3  # beside the Hessian, or its rounding could hide a downward curve
 
 
-def nonconvex_columns(hessian: sparse.csr_array) -> Integers:
+def nonconvex_columns(hessian: sparse.csr_array) -> NDArray[np.bool_]:
     """A mask of the columns in those connected blocks that curve downward somewhere."""
     diagonal = hessian.diagonal()
     if hessian.nnz == np.count_nonzero(diagonal):

@@ -5,7 +5,7 @@ the others. Elimination is left-looking, as in Gilbert and Peierls, "Sparse part
 time proportional to arithmetic operations". Columns are ordered as it goes: singletons first.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +21,7 @@ _THRESHOLD = 0.1  # of a column's largest entry, for its pivot
 _LEAST_PIVOT = 1e-9
 _NOISE = 1e-14
 _DONE = -(1 << 30)
+_index: Any = np.uint32  # unsigned, so that no test for a negative index is compiled
 
 
 class Factors(NamedTuple):
@@ -191,14 +192,14 @@ def _eliminate(f: Factors, column: int, step: int, position: int) -> int:
 
 @inlined
 def _spread(f: Factors, first: int, last: int, factor: float) -> None:
-    for k in range(np.uint32(first), np.uint32(last)):
+    for k in range(_index(first), _index(last)):
         f.work[f.indices[k]] -= factor * f.entries[k]
 
 
 @inlined
 def _gathered(f: Factors, first: int, last: int) -> float:
     total = 0.0
-    for k in range(np.uint32(first), np.uint32(last)):
+    for k in range(_index(first), _index(last)):
         total += f.work[f.indices[k]] * f.entries[k]
     return total
 
@@ -217,7 +218,7 @@ def solve_columns(f: Factors, weights: Floats, only: int, target: Floats) -> Non
     for i in range(work.size):
         target[i] = 0.0
     for step in range(work.size - 1, -1, -1):
-        i = np.uint32(t[_ROW, step])
+        i = _index(t[_ROW, step])
         value, work[i] = work[i], 0.0
         if abs(value) > _NOISE:
             target[t[_POSITION, step]] = value = value * f.entries[t[_L_AT, step] - 1]
@@ -229,11 +230,11 @@ def add_rows(f: Factors, form: LpData, weights: Floats, target: Floats) -> None:
     """Add the table's rows to `target`, each times its weight."""
     t, work, n = f.lists, f.work, form.cost.size
     first = 0
-    while first < work.size and weights[np.uint32(t[_POSITION, first])] == 0.0:
+    while first < work.size and weights[_index(t[_POSITION, first])] == 0.0:
         first += 1
     for step in range(first, work.size):
-        pivot = np.uint32(t[_L_AT, step] - 1)
-        value = weights[np.uint32(t[_POSITION, step])] - _gathered(f, t[_U_AT, step], pivot)
+        pivot = _index(t[_L_AT, step] - 1)
+        value = weights[_index(t[_POSITION, step])] - _gathered(f, t[_U_AT, step], pivot)
         if abs(value) > _NOISE:
             work[t[_ROW, step]] = value * f.entries[pivot]
     for k in range(t[_WITH_L, 0], 0, -1):

@@ -46,13 +46,14 @@ def read(tmp_path):
 @pytest.fixture
 def eager_propagation(monkeypatch):
     monkeypatch.setattr("parbb.models.tree.solver._PROPAGATE_AFTER", 0)
-    monkeypatch.setattr("parbb.models.tree.solver._NODES_A_PROPAGATION", 1)
+    monkeypatch.setattr("parbb.models.tree.solver._ENTRIES_A_CALL", 0)
 
 
 @pytest.fixture
 def eager_highs(monkeypatch):
     monkeypatch.setattr(branch_and_cut, "_FIRST_AFTER_WORK", 0)
     monkeypatch.setattr(branch_and_cut, "_FIRST_AFTER", 0)
+    monkeypatch.setattr(branch_and_cut, "_LEAST_SECONDS", 100)
 
 
 @pytest.mark.parametrize("eager", ["eager_propagation", "eager_highs"])
@@ -96,6 +97,19 @@ def test_highs_gets_only_models_whose_pairs_have_proved_bounds(read, eager_highs
     assert "highs_turns" not in read("tolls", 12).solve(workers=1).counts
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_highs_closes_the_gap_of_a_search_that_has_a_solution(sign, read, eager_highs, monkeypatch):
+    monkeypatch.setattr(branch_and_cut, "_FIRST_NODES", 10**9)
+    program = read("relu", 10)._formulation.to_program()
+    program = replace(program, cost=sign * program.cost, maximize=sign > 0)
+    poor = solve(program, solution_limit=1)
+    start = parbb.Found(poor.solution, poor.objective)
+    result = solve(program, incumbent=start)
+    plain = solve(program, MethodSettings(presolve=False))
+    assert result.objective == pytest.approx(plain.objective)
+    assert result.nodes < 5 < plain.nodes
+
+
 def test_a_false_point_from_highs_is_not_believed(read, eager_highs, monkeypatch):
     monkeypatch.setattr(
         branch_and_cut.BranchAndCut,
@@ -119,7 +133,8 @@ def test_highs_stops_with_the_search(read, eager_highs, monkeypatch):
 def test_a_node_means_the_same_with_and_without_the_presolve(read):
     program = read("boxqp", 12)._formulation.to_program()
     plain, reduced = LpRelaxation(program), LpRelaxation(program)
-    assert presolve(reduced).hull is not None
+    presolve(reduced)
+    assert reduced.shape[0] != plain.shape[0]
     assert (plain.basis_at, plain.shape[1]) == (reduced.basis_at, reduced.shape[1])
     assert solve(program).objective == pytest.approx(
         solve(program, MethodSettings(presolve=False)).objective

@@ -6,7 +6,7 @@ a piece, which the tree then solves and checks.
 """
 
 import threading
-from math import inf
+from math import inf, isfinite
 from time import perf_counter
 from typing import Any
 
@@ -21,8 +21,13 @@ from parbb.models.tree.relaxation import LpRelaxation
 from parbb.search.problem import Budget
 
 _WIDEST_REACH = 1e5  # scaled. Beyond this a bound is too weak a big-M for HiGHS's tolerances
-_LARGE = 1000  # rows
+_LARGE = 1000  # rows. Its cuts and heuristics then settle at once what costs the tree many nodes
 _FIRST_AFTER, _FIRST_AFTER_WORK = 100, 2e7  # nodes of a large model; nodes times nonzeros
+_SHARE = 0.1
+"""Of the run so far, for a turn that is only a try. One that is likely to win ends by its nodes,
+since a turn that the clock cuts short is lost."""
+_DOUBT = 1e-7
+_LEAST_SECONDS = 0.05
 _FIRST_NODES, _GROWTH = 30, 10
 _PATIENCE = 50  # the tree's time before the next turn, in units of a turn that it won
 
@@ -37,8 +42,9 @@ class BranchAndCut:
         pairs = deductions.pairs
         self._reaches = deductions.most[pairs] - deductions.conflicts.origin[pairs]
         self._first = _FIRST_AFTER_WORK / (relaxation.nonzeros + 1000)
+        self._share, self._born = _SHARE, perf_counter()
         if relaxation.shape[0] >= _LARGE:
-            self._first = _FIRST_AFTER
+            self._first, self._share = _FIRST_AFTER, inf
         self._next = 0.0 if (self._reaches < _WIDEST_REACH).all() else inf
         self._nodes = _FIRST_NODES
         self._lock = threading.Lock()
@@ -48,7 +54,7 @@ class BranchAndCut:
         return nodes >= self._first and perf_counter() >= self._next and not self._lock.locked()
 
     def take_turn(
-        self, cutoff: float, rival: float, budget: Budget, seconds: float
+        self, incumbent: float, rival: float, budget: Budget, seconds: float
     ) -> Floats | None:
         """Raise `bound`, and return the columns of a point, if any. `rival` is the tree's bound.
 
@@ -58,20 +64,21 @@ class BranchAndCut:
 
         with self._lock:
             started, (highs, steps) = perf_counter(), self._model(budget)
-            highs.setOptionValue("objective_bound", cutoff + self._offset)
             highs.setOptionValue("mip_max_nodes", min(self._nodes, 2**31 - 1))
-            highs.setOptionValue("time_limit", max(seconds, 0.0))
+            allowed = max(self._share * (started - self._born), _LEAST_SECONDS)
+            highs.setOptionValue("time_limit", min(max(seconds, 0.0), allowed))
             run(highs)
             status, info = highs.getModelStatus().name, highs.getInfo()
-            if status == "kInfeasible":
-                self.bound = cutoff
-            elif (
-                status in ("kOptimal", "kSolutionLimit", "kTimeLimit") and info.mip_node_count >= 0
-            ):
-                self.bound = max(self.bound, min(info.mip_dual_bound - self._offset, cutoff))
-            now = perf_counter()
-            self._next = now + _PATIENCE * (now - started) * (self.bound <= rival)
-            self._next = self._next if status == "kSolutionLimit" else inf
+            bound = inf if status == "kInfeasible" else -inf
+            if status in ("kOptimal", "kSolutionLimit", "kTimeLimit") and info.mip_node_count >= 0:
+                bound = info.mip_dual_bound - self._offset
+            # A bound beyond a known solution shows that HiGHS has gone wrong.
+            if bound <= incumbent + _DOUBT * (1 + abs(incumbent)):
+                self.bound = max(self.bound, bound)
+            now, is_ahead = perf_counter(), self.bound > rival
+            self._next = now if is_ahead else now + _PATIENCE * (now - started)
+            self._next = self._next if status in ("kSolutionLimit", "kTimeLimit") else inf
+            self._share = inf if is_ahead else _SHARE
             self._nodes *= _GROWTH
             solution = highs.getSolution()
             return (
@@ -120,8 +127,11 @@ class BranchAndCut:
             rows.indices.astype(np.int32),
             rows.data,
         )
-        absolute = abs(relaxation.to_scaled(budget.cutoff_after(0.0)) + self._offset)
+        # The gaps show in the cutoffs that better solutions would bring.
+        vast, near = -relaxation.sign * 1e100, budget.incumbent if isfinite(budget.incumbent) else 0
+        absolute = relaxation.to_scaled(near) - relaxation.to_scaled(budget.cutoff_after(near))
+        relative = abs(budget.cutoff_after(vast) / vast - 1)
         highs.setOptionValue("mip_abs_gap", 0.9 * absolute)
-        highs.setOptionValue("mip_rel_gap", 0.9 * abs(budget.cutoff_after(1e100) / 1e100 - 1))
+        highs.setOptionValue("mip_rel_gap", 0.9 * relative)
         highs.setOptionValue("small_matrix_value", 1e-12)
         return highs, steps

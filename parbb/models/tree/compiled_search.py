@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from parbb.lp.dictionary import BOUND, PIVOTS, SimplexDictionary, new_dictionary, outdate
+from parbb.lp.dictionary import BOUND, PIVOTS, SimplexDictionary, new_dictionary
 from parbb.lp.form import OPTIMAL, UNBOUNDED, UNFINISHED
-from parbb.lp.kernels import Floats, entry, inlined
+from parbb.lp.kernels import entry, inlined
 from parbb.lp.simplex import solve
 from parbb.models.tree.nodes import OpenNode, Step
 from parbb.models.tree.relaxation import LpRelaxation
@@ -40,16 +40,9 @@ class CompiledSearch:
 
     def __init__(self, relaxation: LpRelaxation, *, sparse: bool) -> None:
         self._relaxation = relaxation
-        form = relaxation.form._replace(entries=relaxation.form.entries.copy())
-        self._dictionary = new_dictionary(form, sparse=sparse)
+        self._dictionary = new_dictionary(relaxation.form, sparse=sparse)
         self._workspace = new_workspace(relaxation, self._dictionary)
         self._width = len(relaxation.root())
-
-    def rewrite_last_rows(self, entries: Floats, upper: Floats) -> None:
-        """For the dense dictionary only. The next search builds its table again."""
-        self._dictionary.form.entries[-entries.size :] = entries
-        self._workspace.root[1, -upper.size :] = upper
-        outdate(self._dictionary)
 
     def search(
         self, node: OpenNode, cutoff: float, reach: float, *, nodes: int, trials: int

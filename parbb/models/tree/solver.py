@@ -22,8 +22,7 @@ _ENTRIES_A_CALL = 4_000_000  # nodes times table entries: some tens of milliseco
 _ENTRIES_A_NONZERO = 100
 """A table with this many entries for each nonzero of the LP costs as much as sparse factors."""
 _HIGHS_ROOT_FROM = 3000  # rows. Below that, HiGHS takes longer to load than it saves
-_NODES_A_PROPAGATION = 6
-_PROPAGATE_AFTER = 2500  # nodes. It doubles a node's cost, which only a large tree repays
+_PROPAGATE_AFTER = 2500  # nodes. It costs as much as a node, which only a large tree repays
 
 
 class Solver:
@@ -50,9 +49,7 @@ class Solver:
         compiled = parts == _COMPILED_PARTS and not relaxation.delicate and terms is None
         self._compiled = CompiledSearch(relaxation, sparse=self._sparse) if compiled else None
         self._nodes_a_call = 1 + _ENTRIES_A_CALL // (min(m * n, factors) + 1000)
-        rows = compiled and not self._sparse
-        self._propagation = deductions and NodePropagation(relaxation, deductions, rows=rows)
-        self._rewritten = False
+        self._propagation = deductions and NodePropagation(relaxation, deductions)
 
     def work(
         self, node: OpenNode, cutoff: float, reach: float, *, nodes: int, trials: int
@@ -67,8 +64,6 @@ class Solver:
                 return Step(), None
             node = narrowed
             self.counts["fixings"] += self._propagation.fixings
-            self._fit_hull_rows(self._propagation.reaches)
-            nodes = min(nodes, _NODES_A_PROPAGATION) if self._propagation.pays else nodes
         if self._compiled is None:
             step = self._node_work.evaluate(node, cutoff)
         else:
@@ -95,14 +90,6 @@ class Solver:
         if self.settings.engine != "auto" or relaxation.shape[0] < _HIGHS_ROOT_FROM:
             return self.engine == "highs"
         return relaxation.basis_in(node.record) == relaxation.basis_in(relaxation.root())
-
-    def _fit_hull_rows(self, reaches: Floats | None) -> None:
-        """Give the LP the rows that hold only below the node in hand, or else the root's."""
-        hull = self.deductions.hull if self.deductions else None
-        if self._compiled and hull and (self._rewritten or reaches is not None):
-            self._rewritten = reaches is not None
-            numbers = hull.numbers(hull.at_root if reaches is None else reaches)
-            self._compiled.rewrite_last_rows(*numbers)
 
     def _admitted(self, values: Floats | None) -> Floats | None:
         point = None if values is None else self.relaxation.point(values)

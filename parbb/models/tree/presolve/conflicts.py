@@ -71,20 +71,16 @@ class HullRows:
 
     def __init__(self, form: LpData, ends: Integers, origin: Floats, most: Floats) -> None:
         self.ends, self._origins = ends, origin[ends]
-        self.at_root = most[ends] - self._origins
-        self._least = self.at_root / 100
+        self._least = (most[ends] - self._origins) / 100  # or the rows would be badly scaled
         both = sparse.csr_array(on_columns(form, ends[0]) + 1j * on_columns(form, ends[1]))
         both.sort_indices()
         self.starts, self.columns = both.indptr, both.indices
         self._parts = np.array([both.data.real, both.data.imag])
         self._row = np.repeat(np.arange(ends.shape[1]), np.diff(both.indptr))
 
-    def reaches(self, most: Floats) -> Floats:
-        """U and V in a box, but not so small that the rows would be badly scaled."""
-        return np.maximum(most[self.ends] - self._origins, self._least)
-
-    def numbers(self, reaches: Floats) -> tuple[Floats, Floats]:
-        """The rows' entries, and their upper bounds."""
+    def numbers(self, most: Floats) -> tuple[Floats, Floats]:
+        """The rows' entries and their upper bounds, for a box."""
+        reaches = np.maximum(most[self.ends] - self._origins, self._least)
         weights = reaches[::-1] / np.maximum(reaches[0], reaches[1])
         entries, sides = weights[:, self._row] * self._parts, weights * self._origins
         return entries[0] + entries[1], reaches[0] * weights[0] + sides[0] + sides[1]

@@ -35,8 +35,6 @@ class Deductions(NamedTuple):
     conflicts: Conflicts
     most: Floats
     """The box that holds every solution, by ends."""
-    hull: HullRows | None
-    """The LP's last rows."""
     pairs: Integers
     """The conflicts that the program states, where both ends can still be active."""
 
@@ -61,16 +59,15 @@ def presolve(relaxation: LpRelaxation) -> Deductions | None:
         relaxation.lower, relaxation.upper = box[0].lower, box[0].upper
     least, largest = reaches.min(axis=0), reaches.max(axis=0)
     bounded = (least > 100 * CLEARLY) & (largest < _WIDEST_RATIO * least)
-    hull = HullRows(form, pairs[:, bounded], conflicts.origin, most) if bounded.any() else None
-    if hull is not None:
-        relaxation.add_rows(hull.starts, hull.columns, *hull.numbers(hull.at_root))
+    if bounded.any():
+        hull = HullRows(form, pairs[:, bounded], conflicts.origin, most)
+        relaxation.add_rows(hull.starts, hull.columns, *hull.numbers(most))
         if np.prod(relaxation.shape) <= _SMALL_TABLE:
             _tighten_by_lps(relaxation, hull, conflicts, most)
-            hull.at_root = hull.reaches(most)
-            entries, sides = hull.numbers(hull.at_root)
+            entries, sides = hull.numbers(most)
             relaxation.form.entries[form.entries.size :] = entries
             relaxation.upper[most.size // 2 :] = sides
-    return Deductions(form, conflicts, most, hull, pairs[:, least > 0])
+    return Deductions(form, conflicts, most, pairs[:, least > 0])
 
 
 def _tighten_by_lps(relaxation: LpRelaxation, hull: HullRows, c: Conflicts, most: Floats) -> None:
