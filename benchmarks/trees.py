@@ -28,6 +28,7 @@ FOR_ONE = (
 FOR_SETS = (
     *("ultimatum 50", "centipede 30", "centipede 100", "kuhn 13", "kuhn 40", "signalling 5 5 5"),
     *("bayesian 5 4", "bayesian 4 6", "bayesian 6 6", "perfect 5", "perfect 6", "perfect 7"),
+    "perfect 8",
 )
 
 
@@ -95,12 +96,12 @@ def sets(folder):
     def row(name):
         root, path = written(name, folder)
         tree = parbb.read_tree(path)
-        found, seconds = timed(parbb.equilibria, tree, sets=True, workers=1, time_limit=2 * LIMIT)
+        found, seconds = timed(parbb.equilibria, tree, sets=True, workers=1, time_limit=4 * LIMIT)
+        components, joining = timed(getattr, found, "components")
         for each in found:
             assert checked_payoffs(root, keyed(tree, each.behaviour)) == each.equilibrium.payoffs
-        actions = sum(len(at.actions) for own in tree.information_sets for at in own)
-        counts = (len(found), len(found.components)) if found.complete else ("unfinished", "")
-        return name, actions, *counts, found.nodes, seconds
+        counts = (len(found), len(components)) if found.complete else ("unfinished", "")
+        return name, tree.action_count, *counts, found.nodes, seconds + joining
 
     row("kuhn 8")
     print_table(("Tree", "Actions", "Sets", "Components", "Nodes", "Seconds"), map(row, FOR_SETS))
