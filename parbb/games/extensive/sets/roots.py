@@ -1,8 +1,9 @@
 """Disjoint faces that hold every equilibrium of a tree, for the label tree to start from."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import accumulate, product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from parbb.games.extensive.nodes import CHANCE, ENDING, Pair
 from parbb.games.extensive.sets.polyhedra import PlanPolytopes
 from parbb.games.extensive.sets.prospects import expected
 from parbb.games.stepwise import finish
-from parbb.polyhedra.marks import TIGHT
+from parbb.numbers import Exact
+from parbb.polyhedra.marks import BARRED, TIGHT
 
 _MOST_COMBINATIONS = 20_000
 """Of the plays after a move of chance, in the whole tree."""
@@ -26,19 +28,21 @@ def root_faces(polytopes: PlanPolytopes) -> Iterator[Sequence[np.ndarray]]:
         return
     for play in _Plays(polytopes).of_root():
         halting.check()
-        yield [_without(polytopes, player, play.unused) for player in (0, 1)]
+        yield [_face_of(polytopes, player, play) for player in (0, 1)]
 
 
-def _without(polytopes: PlanPolytopes, player: int, unused: int) -> np.ndarray:
-    """The face that leaves these actions out. What plainly follows is marked, to spare pivots."""
+def _face_of(polytopes: PlanPolytopes, player: int, play: "_Play") -> np.ndarray:
+    """The player's side of a play. What plainly follows is marked, to spare pivots."""
     plans, marks = polytopes.form.plans[player], polytopes.polyhedra[player].root()
-    is_out = np.array([False, *(unused >> label & 1 for label in polytopes.labels[player])], bool)
+    is_out = np.array([False, *(play.unused >> k & 1 for k in polytopes.labels[player])], bool)
     for parent, actions in plans.choices:
         is_out[actions.start : actions.stop] |= is_out[parent]
     marks[np.array(polytopes.labels[player], int)[is_out[1:]]] = TIGHT
     for number in polytopes.form.sets[1 - player]:
         if is_out[list(polytopes.arrivals[number])].all():
             marks[[polytopes.label(1 - player, s) for s in polytopes.choices[number][1]]] = TIGHT
+    for owner, mark in ((player, BARRED), (1 - player, TIGHT)):
+        marks[[label for label in polytopes.labels[owner] if play.used >> label & 1]] = mark
     return marks
 
 
@@ -63,14 +67,34 @@ class _Play(NamedTuple):
     high: Pair
     unused: int
     """A bit for the label of each action that it does not take."""
+    used: int = 0
+    """Likewise for actions that it does take, where it may take others as well."""
+
+
+class _Options:
+    """The plays after one action, as its player sees them."""
+
+    def __init__(self, bit: int, plays: list[_Play], player: int) -> None:
+        self.bit, self.plays = bit, sorted(plays, key=lambda play: play.low[player])
+        self._lows = [play.low[player] for play in self.plays]
+        self._highs = list(accumulate((play.high[player] for play in self.plays), max))
+        self.widest = max(play.high[player] - play.low[player] for play in plays)
+        self.least = min(play.low[1 - player] for play in plays)
+        self.most = max(play.high[1 - player] for play in plays)
+        """These two are the other player's."""
+
+    def may_pay(self, low: Exact, high: Exact) -> bool:
+        count = bisect_right(self._lows, high)
+        return count > 0 and self._highs[count - 1] >= low
 
 
 class _Plays:
     """Backward induction for all equilibria, over the moves that lead straight to subgames.
 
     An equilibrium is one in each subgame that it reaches. A player who mixes gets the same from
-    each action, and no less than any action makes sure of. So where the plays after different
-    actions cannot tie, each play of the move is one of theirs. Elsewhere, the label tree decides.
+    each action, and no less than any action makes sure of. So a play of a move is the first
+    action that it uses, and a play after that. Of the later actions, those that might tie with it
+    are left for the label tree to decide.
     """
 
     def __init__(self, polytopes: PlanPolytopes) -> None:
@@ -94,7 +118,7 @@ class _Plays:
                 is_chance = nodes.sets[nodes.set_of[node]].player == CHANCE
                 found = (self._of_chance if is_chance else self._of_move)(node, following)
             if found and (paid := nodes.payoffs[node]):
-                found = [_Play(_sum(p.low, paid), _sum(p.high, paid), p.unused) for p in found]
+                found = [p._replace(low=_sum(p.low, paid), high=_sum(p.high, paid)) for p in found]
             plays[node] = found or [_Play(least[node], most[node], 0)]
         return plays[0]
 
@@ -103,23 +127,27 @@ class _Plays:
         player = nodes.sets[nodes.set_of[node]].player
         sure = max(polytopes.prospects.least[child][player] for child in nodes.children(node))
         bits = [1 << polytopes.label(player, s) for s in polytopes.choices[nodes.set_of[node]][1]]
-        every = sum(bits)
-        options = [
-            (bit, play)
-            for bit, plays in zip(bits, following, strict=True)
-            for play in plays
-            if play.high[player] >= sure
+        every, found = sum(bits), []
+        viable = ([play for play in plays if play.high[player] >= sure] for plays in following)
+        actions = [
+            _Options(b, plays, player) for b, plays in zip(bits, viable, strict=True) if plays
         ]
-        options.sort(key=lambda option: option[1].low[player])
-        # Options that overlap for the mover are all of one action, until the first tie is met.
-        action, reach = options[0][0], options[0][1].high[player]
-        for bit, play in options:
-            if bit != action and play.low[player] <= reach:
-                lows, highs, _ = zip(*(play for _, play in options), strict=True)
-                low, high = tuple(map(min, *lows)), tuple(map(max, *highs))
-                return [_Play(low, high, every - sum({bit for bit, _ in options}))]
-            action, reach = bit, max(reach, play.high[player])
-        return [play._replace(unused=play.unused | every - bit) for bit, play in options]
+        # An action that could pay anything comes last, so that it joins each other one in turn.
+        actions.sort(key=lambda action: action.widest)
+        for position, first in enumerate(actions, 1):
+            halting.check()
+            for play in first.plays:
+                own = max(play.low[player], sure), play.high[player]
+                tied = [action for action in actions[position:] if action.may_pay(*own)]
+                least = min([play.low[1 - player], *(action.least for action in tied)])
+                most = max([play.high[1 - player], *(action.most for action in tied)])
+                low, high = zip(
+                    *((least, most), own) if player else (own, (least, most)), strict=True
+                )
+                unused = every - first.bit - sum(action.bit for action in tied)
+                used = first.bit if tied else 0
+                found.append(_Play(low, high, play.unused | unused, play.used | used))
+        return found
 
     def _of_chance(self, node: int, following: list[list[_Play]]) -> list[_Play] | None:
         nodes = self._nodes
@@ -139,7 +167,7 @@ class _Plays:
             return first, second
 
         joined = (zip(*plays, strict=True) for plays in product(*following))
-        return [_Play(mean(lows), mean(highs), sum(unused)) for lows, highs, unused in joined]
+        return [_Play(mean(lows), mean(highs), *map(sum, bits)) for lows, highs, *bits in joined]
 
 
 def _sum(first: Pair, second: Pair) -> Pair:
