@@ -24,7 +24,8 @@ def command() -> None:
     from parbb.traffic import solve as traffic
 
     settings = MethodSettings().resolved()
-    orders = [*loading.orders(), *models.precompile(settings), *models.precompile(settings, True)]
+    orders = [*loading.orders(with_questions=True), *models.precompile(settings)]
+    orders += models.precompile(settings, True)
     orders += traffic.precompile("projection") + traffic.precompile("dual")
     for order in orders:
         order.wait()

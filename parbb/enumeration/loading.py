@@ -23,27 +23,28 @@ def count_interpreted(seconds: float) -> None:
     _interpreted_seconds += seconds
 
 
-def is_being_built() -> bool:
+def is_being_built(with_questions: bool = False) -> bool:
     """Whether the interpreter should go on for now. This orders the kernels that are missing."""
-    return may_interpret() and any(order.content is None for order in orders())
+    return may_interpret() and any(order.content is None for order in orders(with_questions))
 
 
-def load() -> float:
+def load(with_questions: bool = False) -> float:
     """Fetch the kernels from the cache, or wait until they are built. Returns the seconds taken."""
     global _is_loaded
-    if _is_loaded:
+    if _is_loaded and not with_questions:
         return 0.0
     started = perf_counter()
-    for order in orders():
+    for order in orders(with_questions):
         order.wait()
     _is_loaded = True
     return perf_counter() - started
 
 
 @cache
-def orders() -> list[Order]:
+def orders(with_questions: bool) -> list[Order]:
+    """Many searches ask no question of a face, and need not wait for that large kernel."""
     from parbb.enumeration.kernels import call_all
 
     with ordering() as placed:
-        call_all()
+        call_all(with_questions)
     return placed
