@@ -6,7 +6,7 @@
 
 Both solvers get the same .lp file, with an SOS1 for each pair, and the same gap. Times are CPU
 seconds without reading. SCIP is stopped after 20 of them, and a ratio is then a lower bound.
-The three commands take about 8, 2 and 2 minutes.
+The three commands take about 3, 2 and 1 minutes.
 """
 
 import argparse
@@ -23,12 +23,12 @@ from benchmarks.report import print_machine, print_table
 from benchmarks.structured import models
 
 SIZES = {
-    "bidding": [4, 5, 6],
-    "tolls": [10, 12, 16],
-    "relu": [16, 20, 24],
-    "battery": [300, 600, 1000],
-    "boxqp": [30, 35, 40],
-    "inverse_qp": [14, 20, 26],
+    "bidding": [3, 4],
+    "tolls": [10, 12],
+    "relu": [20, 24],
+    "battery": [400, 600],
+    "boxqp": [35, 40],
+    "inverse_qp": [14, 20],
 }
 LARGE = [("battery", 8760), ("tolls", 30), ("boxqp", 50), ("bidding", 24)]
 GROWTH = {
@@ -147,7 +147,7 @@ def main() -> None:
     )
     parser.add_argument("families", nargs="*", default=list(SIZES), metavar="FAMILY")
     parser.add_argument("--seeds", nargs="+", type=int)
-    parser.add_argument("--quick", action="store_true", help="only the smallest size of each")
+    parser.add_argument("--quick", action="store_true", help="only the smaller size of each")
     parser.add_argument("--large", action="store_true", help="four large ones, a minute at most")
     parser.add_argument("--growth", action="store_true", help="time against size, without SCIP")
     parser.add_argument("--plot", type=Path)

@@ -64,8 +64,12 @@ def scale_quadratic(
     rowless, linear = np.bincount(matrix.indices, minlength=n) == 0, np.diff(hessian.indptr) == 0
     by_cost = rowless & linear & (cost != 0)
     by_bounds = rowless & (sizes > 0) & (sizes < np.inf) & (linear | nonconvex_columns(hessian))
-    roots = sparse.csr_array(np.sqrt(abs(hessian.diagonal()))[None] * ~by_bounds)
-    sides = np.hstack([np.where(by_bounds | by_cost, 0.0, box[:, :n]), box[:, n:], [[0.0], [0.0]]])
+    curvatures = np.sqrt(abs(hessian.diagonal())) * ~by_bounds
+    # That row's size where the costs balance it. Else a token bound of 1e9 could set the units.
+    natural = (abs(cost[curvatures > 0]) / curvatures[curvatures > 0]).max(initial=0.0)
+    roots = sparse.csr_array(curvatures[None])
+    own = np.where(by_bounds | by_cost, 0.0, box[:, :n])
+    sides = np.hstack([own, box[:, n:], [[0.0], [natural]]])
     form, units, _ = scale(sparse.vstack([matrix, roots], format="csr"), cost, *sides)
     units[:n][by_bounds] = 2.0 ** np.rint(np.log2(sizes[by_bounds]))
     by_column = sparse.diags_array(units[:n])

@@ -45,11 +45,12 @@ def test_convexity_agrees_with_eigenvalues():
     assert len(verdicts) == 2
 
 
+@pytest.mark.parametrize("upper", [None, 1e9, 1e15])
 @pytest.mark.parametrize("size", [1e-4, 1, 1e5])
-def test_least_squares_finds_the_point_and_not_only_the_value(size):
+def test_least_squares_finds_the_point_and_not_only_the_value(size, upper):
     random, model = np.random.default_rng(0), parbb.Model()
     matrix, observed = random.normal(size=(40, 15)), size * random.normal(size=40)
-    x = model.variables("x", 15)
+    x = model.variables("x", 15, upper=upper)
     model.minimize(((matrix @ x - observed) ** 2).sum())
     assert model.solve()[x] == pytest.approx(nnls(matrix, observed)[0], abs=1e-8 * size)
 
