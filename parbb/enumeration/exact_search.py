@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from contextlib import suppress
 from time import perf_counter
 from typing import Any
 
@@ -17,10 +18,12 @@ from parbb.enumeration.exact_tree import (
     exact_tree,
     settle_nodes,
 )
+from parbb.enumeration.implications import narrow_nodes
 from parbb.enumeration.leaves import Leaves, Points, coordinate_texts, point_leaves, vertex_marks
 from parbb.enumeration.maximal import forget
 from parbb.enumeration.nodes import Pairing, Stack, drain
 from parbb.polyhedra.exact.arithmetic import in_compiled_code
+from parbb.polyhedra.exact.comparisons import is_worth_comparing
 from parbb.polyhedra.exact.dictionary import HALTED, PIVOTS, halt
 from parbb.polyhedra.exact.digits import forget_kept
 from parbb.polyhedra.marks import BARRED, TIGHT
@@ -44,6 +47,7 @@ class ExactSearch:
             or (each.table.size > _FLINT_CELLS and not self._in_words)
             for each in pairing.polyhedra
         )
+        self._compares = any(is_worth_comparing(each.whole) for each in pairing.polyhedra)
         self._trees: dict[type, ExactTree] = {}
         self._found: list[Found[Any]] = []
         self._counts: Counter[str] = Counter()
@@ -81,6 +85,22 @@ class ExactSearch:
         self._counts["exact_nodes"] += settled
         return settled
 
+    def narrow(self, stack: Stack, count: int) -> None:
+        """Compare rows in the top `count` nodes, if the polyhedra are large enough to gain."""
+        if not (count and self._in_words and self._compares):
+            return
+        first, is_kept = stack.size[0] - count, np.ones(count, bool)
+        marks, weights = stack.marks[first:][:count], stack.weights[first:][:count]
+        with halting.on_halt(self._halt), suppress(OverflowError):
+            in_compiled_code(narrow_nodes)(self._tree(np.int64).implied, marks, is_kept)
+        left = int(is_kept.sum())
+        marks[:left], weights[:left], stack.size[0] = marks[is_kept], weights[is_kept], first + left
+
+    def _tree(self, dtype: type) -> ExactTree:
+        if dtype not in self._trees:
+            self._trees[dtype] = exact_tree(self._pairing, dtype)
+        return self._trees[dtype]
+
     def _step(self, todo: Stack, floating: Stack, most: int) -> int:
         marks, settled = todo.marks[todo.size[0] - 1], 0
         if self._uses_flint and (found := square_leaf(self._pairing, marks)) is not None:
@@ -97,10 +117,8 @@ class ExactSearch:
 
     def _search(self, dtype: type, todo: Stack, floating: Stack, most: int) -> int:
         """Run one arithmetic, with more room each time that the first node needs it."""
-        if dtype not in self._trees:
-            self._trees[dtype] = exact_tree(self._pairing, dtype)
         while True:
-            tree = self._trees[dtype]
+            tree = self._tree(dtype)
             with halting.on_halt(self._halt):
                 if dtype is object:
                     settle_nodes(self._near_top(tree, todo), todo, floating, self._alone, most)
@@ -125,7 +143,6 @@ class ExactSearch:
 
         marked = zip(self._pairing.polyhedra, todo.marks[todo.size[0] - 1], strict=True)
         wholes = [at_marked_basis(each.whole, marks) for each, marks in marked]
-        tree.compared_p.witnesses[:] = tree.compared_q.witnesses[:] = 0
         return tree._replace(whole_p=wholes[0], whole_q=wholes[-1])
 
     def _collect(self, tree: ExactTree) -> int:

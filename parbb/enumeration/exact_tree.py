@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from parbb.enumeration.implications import Implications, implications, mark_forced, tight_labels
 from parbb.enumeration.maximal import Subsets, grows, is_overshadowed, no_subsets
 from parbb.enumeration.nodes import Pairing, Stack, copy_marks, mark_top, push, room
 from parbb.enumeration.probing import (
@@ -18,9 +19,7 @@ from parbb.enumeration.probing import (
     probes,
 )
 from parbb.polyhedra.exact.arithmetic import portable
-from parbb.polyhedra.exact.comparisons import Comparisons, comparisons, is_ruled_out, mark_implied
 from parbb.polyhedra.exact.dictionary import (
-    HALTED,
     HEIGHT,
     PIVOTS,
     WIDTH,
@@ -74,8 +73,7 @@ class ExactTree(NamedTuple):
     keeps_maximal: bool
     """If so, a leaf that lies inside a larger one is dropped."""
     known: Subsets
-    compared_p: Comparisons
-    compared_q: Comparisons
+    implied: Implications
     marks: np.ndarray
     """The node in hand. The stack keeps the original, in case a number outgrows a word."""
     slacks: np.ndarray
@@ -106,7 +104,6 @@ def exact_tree(pairing: Pairing, dtype: type, bases: int | None = None) -> Exact
     if dtype is not object:
         wholes = [in_words(whole, 2 * bases * labels) for whole in wholes]
     faces = list(map(duplicate, wholes))
-    compared = [comparisons(whole) for whole in wholes]
     return ExactTree(
         whole_p=wholes[0],
         whole_q=wholes[-1],
@@ -119,8 +116,7 @@ def exact_tree(pairing: Pairing, dtype: type, bases: int | None = None) -> Exact
         probes=probes(labels),
         keeps_maximal=pairing.keeps_maximal,
         known=no_subsets(labels),
-        compared_p=compared[0],
-        compared_q=compared[-1],
+        implied=implications(pairing, wholes, faces[0]),
         marks=np.zeros((len(faces), labels), np.uint8),
         slacks=np.empty((3 * bases, labels), dtype),
         leaves=np.empty((bases, 5), np.int64),
@@ -163,7 +159,7 @@ def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> N
     copy_marks(marks, before)
     marks[0, 0] &= 255 - TIED
     in_full = alone or (tree.shared > 0 and can_probe(tree.whole_p))
-    implied = 0 if in_full else _mark_implied(tree)
+    implied = 0 if in_full else mark_forced(tree.implied, marks)
     verdict = _DEFERRED if implied > 0 else _shrink(tree, in_full) if implied == 0 else _EMPTY
     probed = NOTHING_LEARNT
     if verdict == _SHRUNK and tree.shared:
@@ -190,7 +186,7 @@ def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> N
     if probed >= 0:
         target, label = todo, probed
         marks[0, 0] |= TIED
-    elif not alone and undecided > _FEW_LABELS and _tight_labels(marks) > _tight_labels(before):
+    elif not alone and undecided > _FEW_LABELS and tight_labels(marks) > tight_labels(before):
         push(floating, marks, weight)
         return
     push(target, marks, weight / 2)
@@ -198,38 +194,6 @@ def _settle_top(tree: ExactTree, todo: Stack, floating: Stack, alone: bool) -> N
     mark_top(target, 1, label ^ tree.shared, TIGHT)
     push(target, marks, weight / 2)
     mark_top(target, 0, label, TIGHT)
-
-
-@portable
-def _mark_implied(tree: ExactTree) -> int:
-    """Mark all that comparing rows forces. Returns how many labels, or -1 if nothing is left."""
-    marks, shared, quiet, side = tree.marks, tree.shared, 0, 0
-    before = tight = _tight_labels(marks)
-    while quiet < len(marks) and not tree.p.size[HALTED]:
-        whole, memory = (tree.whole_q, tree.compared_q) if side else (tree.whole_p, tree.compared_p)
-        own, side = marks[side], (1 - shared) * (1 - side)
-        count = mark_implied(whole, own, memory) if len(memory.witnesses) else 0
-        if count < 0:
-            return -1
-        for i in range(1, len(memory.witnesses)):
-            label, other = whole.rows[i], marks[side]
-            is_open = label < tree.paired and not (own[label] | other[label ^ shared]) & TIGHT
-            if is_open and is_ruled_out(whole, i, own, memory, count):
-                if other[label ^ shared] & BARRED:
-                    return -1
-                other[label ^ shared] |= TIGHT
-        earlier, tight = tight, _tight_labels(marks)
-        quiet = 1 - shared if tight > earlier else quiet + 1
-    return tight - before
-
-
-@portable
-def _tight_labels(marks: np.ndarray) -> int:
-    count = 0
-    for side in range(len(marks)):
-        for label in range(marks.shape[1]):
-            count += marks[side, label] & TIGHT > 0
-    return count
 
 
 @portable

@@ -48,7 +48,7 @@ from parbb.polyhedra.floating.look_ahead import LookAheadMemory, is_out_of_reach
 from parbb.polyhedra.floating.walk import NEVER, REACHED, UNSURE, reach
 from parbb.polyhedra.marks import BARRED, LOOSE, TIED, TIGHT
 
-NODES, PIVOTS, BRANCHINGS = range(3)
+NODES, PIVOTS, BRANCHINGS, PUT_BACK = range(4)
 _SIDE, _SLOT, _FORCED = range(3)
 _STAYS, _EMPTY, _EXACT, _BRANCHES = range(4)
 
@@ -98,7 +98,7 @@ def floating_tree(pairing: Pairing) -> FloatingTree:
         paired=pairing.paired,
         shared=pairing.shared,
         mask=tag_mask(slots + SINGLES),
-        tally=np.zeros(3, np.int64),
+        tally=np.zeros(4, np.int64),
     )
 
 
@@ -304,5 +304,5 @@ def search_nodes(tree: FloatingTree, todo: Stack, exact: Stack, most: int) -> No
             frames.size[0] = frame
     for frame in range(frames.size[0]):
         _leave(tree, frame, todo)
-    frames.size[0] = 0
+    tree.tally[PUT_BACK], frames.size[0] = frames.size[0], 0
     tree.tally[NODES] += steps

@@ -4,6 +4,7 @@ import numpy as np
 
 from parbb.enumeration.exact_tree import exact_tree, settle_nodes
 from parbb.enumeration.floating_tree import floating_tree, search_nodes
+from parbb.enumeration.implications import narrow_nodes
 from parbb.enumeration.nodes import Pairing
 from parbb.enumeration.simple_leaves import leaf_data, leaf_work, solve_leaves
 from parbb.polyhedra.exact.arithmetic import in_compiled_code
@@ -22,5 +23,6 @@ def call_all(with_questions: bool) -> None:
     if with_questions:
         ask = in_compiled_code(answer)
         ask(RESTORE, tree.p, tree.whole_p, tree.marks[0], tree.slacks, tree.ray_memory)
+        in_compiled_code(narrow_nodes)(tree.implied, stack.marks[:0], np.ones(0, bool))
     solve_leaves(data, leaf_work(pairing, data, 1), stack)
     lines_of(np.zeros((1, 1), np.int64), 0)

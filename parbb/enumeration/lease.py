@@ -5,7 +5,14 @@ from time import perf_counter
 from typing import Any
 
 from parbb.enumeration.exact_search import ExactSearch
-from parbb.enumeration.floating_tree import BRANCHINGS, NODES, PIVOTS, floating_tree, search_nodes
+from parbb.enumeration.floating_tree import (
+    BRANCHINGS,
+    NODES,
+    PIVOTS,
+    PUT_BACK,
+    floating_tree,
+    search_nodes,
+)
 from parbb.enumeration.nodes import Pairing, Stack, drain, room
 from parbb.enumeration.simple_leaves import leaf_data, leaf_work, take_simple_leaves
 from parbb.enumeration.symmetry import Branching
@@ -71,6 +78,8 @@ class MixedSearch:
         self._tree.tally[NODES] = 0
         search_nodes(self._tree, floating, handed, min(most - report.nodes, self._steps_a_call))
         report.nodes += int(self._tree.tally[NODES])
+        # Below a node that only a tie makes empty, floating point could search for ever.
+        self._exact.narrow(floating, int(self._tree.tally[PUT_BACK]))
         report.found += take_simple_leaves(self._pairing, self._leaf_data, self._leaf_work, exact)
         # A node that changes hands is counted once, and must move on however small the budget.
         counted = int(exact.size[0])

@@ -31,10 +31,15 @@ class Comparisons(NamedTuple):
     can_be_tight: np.ndarray
 
 
-def comparisons(whole: Face) -> Comparisons:
-    """It has no witnesses if the polyhedron is too small or too tall to be worth comparing."""
+def is_worth_comparing(whole: Face) -> bool:
     height, width = whole.table.shape
-    rows = height * (height * width > _FEWEST_CELLS and height <= _MOST_ROWS_A_COLUMN * width)
+    return height * width > _FEWEST_CELLS and height <= _MOST_ROWS_A_COLUMN * width
+
+
+def comparisons(whole: Face) -> Comparisons:
+    """It has no witnesses unless the polyhedron is worth comparing."""
+    height, width = whole.table.shape
+    rows = height * is_worth_comparing(whole)
     live, position = np.zeros(width, np.int64), np.full(width, width)
     follows, can_be_tight = np.zeros(height, np.int64), np.zeros(height, bool)
     return Comparisons(np.zeros((rows, rows), np.int32), live, position, follows, can_be_tight)
