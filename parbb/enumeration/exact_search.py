@@ -47,7 +47,7 @@ class ExactSearch:
             or (each.table.size > _FLINT_CELLS and not self._in_words)
             for each in pairing.polyhedra
         )
-        self._compares = any(is_worth_comparing(each.whole) for each in pairing.polyhedra)
+        self.compares = any(is_worth_comparing(each.whole) for each in pairing.polyhedra)
         self._trees: dict[type, ExactTree] = {}
         self._found: list[Found[Any]] = []
         self._counts: Counter[str] = Counter()
@@ -87,7 +87,7 @@ class ExactSearch:
 
     def narrow(self, stack: Stack, count: int) -> None:
         """Compare rows in the top `count` nodes, if the polyhedra are large enough to gain."""
-        if not (count and self._in_words and self._compares):
+        if not (count and self._in_words and self.compares):
             return
         first, is_kept = stack.size[0] - count, np.ones(count, bool)
         marks, weights = stack.marks[first:][:count], stack.weights[first:][:count]

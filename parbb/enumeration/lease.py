@@ -1,6 +1,7 @@
 """One worker's search of the label tree. Floating point takes each node as far as certificates
 allow, and exact arithmetic settles what is left: the leaves, and any node with a tie."""
 
+import math
 from time import perf_counter
 from typing import Any
 
@@ -23,6 +24,8 @@ _HANDED_OVER = 256
 """Nodes that floating point collects before exact arithmetic takes its turn."""
 _WORK_A_CALL = 2**26
 """Steps times cells between two looks at the clock: some hundredths of a second."""
+_STEPS_A_TIE, _STEPS_AMONG_TIES = 20, 128
+"""Where ties are this common, floating point stops early for its rows to be compared."""
 
 
 class MixedSearch:
@@ -35,6 +38,7 @@ class MixedSearch:
         self._leaf_data = leaf_data(pairing)
         self._leaf_work = leaf_work(pairing, self._leaf_data, _HANDED_OVER)
         self._steps_a_call = max(1, _WORK_A_CALL // max(pairing.polyhedra[0].table.size, 1000))
+        self._steps = self._steps_a_call
 
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Any]:
         deadline, reserve = perf_counter() + budget.seconds, len(self._tree.frames.weights) + 2
@@ -42,6 +46,8 @@ class MixedSearch:
         exact = self._pairing.stack(2 * _HANDED_OVER)
         report: Report[bytes, Any] = Report()
         self._tree.tally[:] = solutions = 0
+        if budget.seconds == math.inf:  # a repeatable lease must not depend on earlier ones
+            self._steps = self._steps_a_call
         self._exact.begin(budget)
         while True:
             earlier = len(report.found)
@@ -76,13 +82,15 @@ class MixedSearch:
         # The exact tree needs the upper half of its stack for children.
         handed = exact._replace(weights=exact.weights[:_HANDED_OVER])
         self._tree.tally[NODES] = 0
-        search_nodes(self._tree, floating, handed, min(most - report.nodes, self._steps_a_call))
+        search_nodes(self._tree, floating, handed, min(most - report.nodes, self._steps))
         report.nodes += int(self._tree.tally[NODES])
         # Below a node that only a tie makes empty, floating point could search for ever.
         self._exact.narrow(floating, int(self._tree.tally[PUT_BACK]))
         report.found += take_simple_leaves(self._pairing, self._leaf_data, self._leaf_work, exact)
         # A node that changes hands is counted once, and must move on however small the budget.
         counted = int(exact.size[0])
+        has_ties = self._exact.compares and counted * _STEPS_A_TIE > self._tree.tally[NODES]
+        self._steps = min(self._steps_a_call, _STEPS_AMONG_TIES if has_ties else 2 * self._steps)
         settled = self._exact.settle(exact, floating, counted + most - report.nodes, deadline)
         report.nodes += max(0, settled - counted)
         report.found += self._exact.take_found()

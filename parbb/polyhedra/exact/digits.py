@@ -10,6 +10,7 @@ pivots write in turn, and the numbers that were `kept`.
 """
 
 import math
+from itertools import repeat
 
 import numpy as np
 
@@ -75,15 +76,13 @@ def _entry(number: int, long_numbers: bytearray) -> int:
 
 def integers(entries: np.ndarray, digits: np.ndarray) -> np.ndarray:
     """The Python integers that some entries stand for."""
-
-    def value(handle: int) -> int:
-        if handle < 0:
-            return -value(-handle)
-        start, limbs = handle & START_MASK, -(-(handle >> LENGTH_SHIFT) // 64)
-        return int.from_bytes(digits[start : start + limbs].astype("<i8").tobytes(), "little")
-
     numbers, is_long = entries.astype(object), abs(entries) >= WORD_LIMIT
-    numbers[is_long] = np.frompyfunc(value, 1, 1)(numbers[is_long])
+    handles, octets = abs(entries[is_long]), digits.astype("<i8", copy=False).data.cast("B")
+    starts = 8 * (handles & START_MASK)
+    ends = starts + -(-(handles >> LENGTH_SHIFT) // 8)
+    pieces = map(octets.__getitem__, map(slice, starts.tolist(), ends.tolist()))
+    sizes = np.fromiter(map(int.from_bytes, pieces, repeat("little")), object, len(handles))
+    numbers[is_long] = np.negative(sizes, out=sizes, where=entries[is_long] < 0)
     return numbers
 
 
