@@ -42,7 +42,7 @@ def load(with_questions: bool = False) -> float:
 
 @cache
 def orders(with_questions: bool) -> list[Order]:
-    """Many searches ask no question of a face, and need not wait for that large kernel."""
+    """Many searches neither question a face nor compare rows, and need not wait for that."""
     from parbb.enumeration.kernels import call_all
 
     with ordering() as placed:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from time import perf_counter
 from typing import Any, Generic
 
@@ -14,6 +15,7 @@ from parbb.enumeration.exact_search import ExactSearch
 from parbb.enumeration.leaves import Leaves
 from parbb.enumeration.nodes import Pairing
 from parbb.enumeration.symmetry import WithImages, halved, label_images
+from parbb.polyhedra.exact.comparisons import is_worth_comparing
 from parbb.polyhedra.marks import TIGHT
 from parbb.polyhedra.polyhedron import Polyhedron
 from parbb.search.problem import Budget, Found, Node, Report, Solution
@@ -65,7 +67,7 @@ class LabelTree(Generic[Solution]):
 
     def prepare(self) -> None:
         if self.arithmetic_for(self.root()) != "interpreted" and not self._stands_in(self.root()):
-            loading.load()
+            self._load()
 
     def explore(self, nodes: list[Node[bytes]], budget: Budget) -> Report[bytes, Solution]:
         if self._images is None:
@@ -82,7 +84,7 @@ class LabelTree(Generic[Solution]):
         """In place of a node that holds every solution, nodes that use the polyhedra's symmetry."""
         if self._images is None or self._arithmetic_within(root.state, budget) != "floating":
             return [root]
-        loading.load()
+        self._load()
         with self._search("floating", b"") as search:
             parts = halved(
                 self.pairing.marks([root.state])[0], self._images, search.first_branching
@@ -93,7 +95,7 @@ class LabelTree(Generic[Solution]):
         self, nodes: list[Node[bytes]], budget: Budget, suffix: bytes
     ) -> Report[bytes, Solution]:
         arithmetic = self._arithmetic_within(nodes[0].state, budget)
-        waited = 0.0 if arithmetic == "interpreted" else loading.load()
+        waited = 0.0 if arithmetic == "interpreted" else self._load()
         started = perf_counter()
         with self._search(arithmetic, suffix) as search:
             report: Report[bytes, Solution] = search.explore(nodes, budget)
@@ -101,6 +103,13 @@ class LabelTree(Generic[Solution]):
             loading.count_interpreted(perf_counter() - started)
         report.setup_seconds += waited
         return report
+
+    def _load(self) -> float:
+        return loading.load(with_questions=self._is_large)
+
+    @cached_property
+    def _is_large(self) -> bool:
+        return any(is_worth_comparing(each.whole) for each in self.pairing.polyhedra)
 
     def _arithmetic_within(self, state: bytes, budget: Budget) -> str:
         is_timed = budget.seconds < math.inf  # a repeatable run cannot depend on a compiler's pace
