@@ -71,6 +71,8 @@ class FloatingTree(NamedTuple):
     """For each frame, the SIDE and SLOT of a label that is marked tight but not yet fixed."""
     paired: int
     shared: int
+    drops_rows: bool
+    """Only polytopes do. Elsewhere a row that looks remote may be all that bounds a value."""
     mask: int
     tally: np.ndarray
 
@@ -97,6 +99,7 @@ def floating_tree(pairing: Pairing) -> FloatingTree:
         pending=np.zeros((count, 3), np.int64),
         paired=pairing.paired,
         shared=pairing.shared,
+        drops_rows=pairing.polyhedra[0].is_homogeneous,
         mask=tag_mask(slots + SINGLES),
         tally=np.zeros(4, np.int64),
     )
@@ -222,7 +225,7 @@ def _decide_label(tree: FloatingTree, frame: int) -> int:
         loose_side, slot = -1, slot_to_branch(p.centre, q.centre, dimensions, tree.mask, shared)
         if slot < 0:
             return _EXACT
-        for side in range(2 - shared):
+        for side in range(2 - shared if tree.drops_rows else 0):
             _drop_remote_rows(tree, q if side else p)
         # The easier label is tried first, which finds a first solution sooner.
         slot ^= shared * (line(p.centre, DOUBT)[slot] > line(q.centre, DOUBT)[slot ^ shared])

@@ -181,3 +181,9 @@ def test_the_first_outcomes_are_those_of_the_whole_list():
     found = parbb.equilibria(built(trees.tree("ultimatum", 4, 1)), sets=True)
     (component,) = found.components
     assert found.outcomes(component, 3) == found.outcomes(component)[:3]
+
+
+def test_a_tree_without_ties_stays_in_floating_point():
+    tree = built(trees.tree("bayesian", 6, 6, 11))
+    found = parbb.equilibria(tree, sets=True, node_limit=20_000, repeatable=True)
+    assert len(found) > 0 and found.search.counts["exact_nodes"] < 200
