@@ -19,12 +19,13 @@ def surplus(value, own_bid, other_bid):
 A = [[surplus(3, row, column) for column in BIDS] for row in BIDS]
 B = [[surplus(2, column, row) for column in BIDS] for row in BIDS]
 
-result = parbb.equilibria(A, B)
-print(result)
-print(f"A continuum: {result.has_continuum}. Components: {len(result.components)}.")
+print(parbb.equilibria(A, B))
 
-for subset in result.nash_subsets():
-    members = [result[position] for position in subset]
-    first = sorted({bid for each in members for bid in BIDS if each.x[bid]})
-    second = sorted({bid for each in members for bid in BIDS if each.y[bid]})
-    print(f"{len(members):3} extreme equilibria span a convex set, with bids {first} and {second}")
+sets = parbb.equilibria(A, B, sets=True)
+print(f"{sets}. Components: {len(sets.components)}.")
+for each in sets:
+    (least, most), _ = each.payoff_ranges
+    print(f"Bids {each.rows} against {each.columns}: the first bidder gains {least} to {most}")
+
+truthful = ([int(bid == 3) for bid in BIDS], [int(bid == 2) for bid in BIDS])
+print("Bidding one's value is an equilibrium:", any(truthful in each for each in sets))
