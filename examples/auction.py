@@ -19,7 +19,8 @@ def surplus(value, own_bid, other_bid):
 A = [[surplus(3, row, column) for column in BIDS] for row in BIDS]
 B = [[surplus(2, column, row) for column in BIDS] for row in BIDS]
 
-print(parbb.equilibria(A, B))
+result = parbb.equilibria(A, B)
+print(result)
 
 sets = parbb.equilibria(A, B, sets=True)
 print(f"{sets}. Components: {len(sets.components)}.")
