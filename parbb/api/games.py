@@ -63,6 +63,10 @@ def equilibria(
         problem = TreeSetsProblem(tree)
     else:
         problem = _problem(as_game(A, B, zero_sum=zero_sum), method, perfect, sets)
+    return _solved(problem, options)
+
+
+def _solved(problem: Family[Any, Any, Any], options: SearchOptions) -> Any:
     return problem.conclude(run(problem, **options))
 
 
@@ -72,7 +76,7 @@ def equilibria_or_sets(source: Any, **options: Unpack[SearchOptions]) -> Any:
     polytopes = problem.polytopes
     if all(tight_at_vertices(each) is not None for each in (polytopes.p, polytopes.q)):
         problem = GameProblem(problem.game)
-    return problem.conclude(run(problem, **options))
+    return _solved(problem, options)
 
 
 def iter_equilibria(

@@ -20,16 +20,6 @@ DEGENERATE = "3 2\n\n3 3\n2 5\n0 6\n\n-3 -3\n-2 6\n-3 -1\n"
 
 
 @pytest.fixture
-def nash(capsys):
-    def nash(*arguments, code=0):
-        assert main(["nash", *map(str, arguments)]) == code
-        printed = capsys.readouterr()
-        return printed.err if code == 2 else printed.out
-
-    return nash
-
-
-@pytest.fixture
 def saved(tmp_path):
     def saved(text, name="game.txt"):
         (tmp_path / name).write_text(text, "utf-8")

@@ -4,19 +4,8 @@ from pathlib import Path
 import pytest
 
 from benchmarks.structured import trees
-from parbb.cli.main import main
 
 ENTRY = Path(__file__).parents[2] / "examples" / "games" / "market_entry.efg"
-
-
-@pytest.fixture
-def nash(capsys):
-    def nash(*arguments, code=0):
-        assert main(["nash", *map(str, arguments)]) == code
-        printed = capsys.readouterr()
-        return printed.err if code == 2 else printed.out
-
-    return nash
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ class PlanFace:
         others = [
             c for c, label in enumerate(dictionary.columns) if c and label not in self._labels
         ]
-        moved, rank = dictionary.table[np.ix_(places[places > 0], others)], 0
+        moved, rank = dictionary.table[places[places > 0]][:, others], 0
         if (moved != 0).any():
             from flint import fmpz_mat
 

@@ -105,9 +105,9 @@ class TreeNashSubset:
             for player, (number, branch) in last.items():
                 if player != CHANCE:
                     sequence, plan = self._polytopes.choices[number][1][branch], self._plans[player]
-                    least, most = self._share_range(player, sequence, 0)
+                    least, greatest = self._share_range(player, sequence, 0)
                     weight = Fraction(plan[sequence], plan[0])
-                    low, high = low * least / weight, high * most / weight
+                    low, high = low * least / weight, high * greatest / weight
             endings[node] = PossibleEnding(ending.actions, ending.name, (low, high), ending.payoffs)
         return endings
 
