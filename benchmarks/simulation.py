@@ -142,6 +142,7 @@ class SleepingGame(MadeUpGame):
         report = super().explore(nodes, budget)
         due = started + self._costs.call + self.seconds_for(report)
         time.sleep(max(0.0, due - time.perf_counter()))
+        report.counts["microseconds late"] = int(1e6 * (time.perf_counter() - due))
         return report
 
 

@@ -58,7 +58,8 @@ def figures(problem, result, leases):
     found = result.status, result.nodes, len(result.solutions)
     if found != ("complete", problem.nodes, problem.nodes // problem.spacing):
         raise SystemExit(f"The search went wrong: {result}")
-    return result.seconds, leases, result.counts["rebuilt"]
+    late = result.counts.get("microseconds late", 0) / 1e6 / result.history[-1].workers
+    return result.seconds, late, leases, result.counts["rebuilt"]
 
 
 def real_runs(cores, costs):
@@ -68,7 +69,9 @@ def real_runs(cores, costs):
         listen = ["host", "--listen", f"{head.ip}:6379", "--cpus", 0]
         address = head.start(*PARBB, *listen, stdout=subprocess.PIPE).stdout.readline().strip()
         for host in hosts:
-            host.start(*PARBB, "host", "--join", address, "--cpus", cores)
+            host.start(
+                *PARBB, "host", "--join", address, "--cpus", cores, stderr=subprocess.DEVNULL
+            )
         code = "import sys, benchmarks.three_hosts as b; b.be_the_master(*sys.argv[1:])"
         for loses in (False, True):
             arguments = address, cores, json.dumps(costs)
@@ -96,7 +99,14 @@ def main():
     parser.add_argument("--costs", type=Path, metavar="FILE", help="as in benchmarks.master")
     options = parser.parse_args()
     print_machine()
-    header = ["run", "hosts lost", "seconds", "leases", "nodes rebuilt"]
+    header = [
+        "run",
+        "hosts lost",
+        "seconds",
+        "of which a thread overslept",
+        "leases",
+        "nodes rebuilt",
+    ]
     print_table(header, rows(options.cores, measured_costs(options.costs)))
 
 
