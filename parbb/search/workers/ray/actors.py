@@ -55,7 +55,7 @@ class Actors:
         plan: RelayPlan,
         shipment: bytes,
         inbox: SimpleQueue[Any],
-        tell_master: Callable[[Any], object],
+        tell_master: Callable[[Any], None],
     ) -> None:
         self._cluster = cluster
         self._employer = Employer(shipment, plan.runtime_env)

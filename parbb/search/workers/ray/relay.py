@@ -6,7 +6,6 @@ import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from functools import partial
 from queue import SimpleQueue
 from typing import Any, NoReturn
 
@@ -49,7 +48,10 @@ class Relay:
                 return
             # Reports queue for the pipe on a thread of their own, so that leases overtake them.
             with ThreadPoolExecutor(1) as writer:
-                tell = partial(writer.submit, self._master.send)
+
+                def tell(message: Any) -> None:
+                    writer.submit(self._master.send, message)
+
                 Actors(self._cluster, plan, shipment, self._inbox, tell).run()
         except ParbbError as error:
             self._master.send(Failed(NOBODY, error))
