@@ -50,7 +50,11 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     it runs there until its machine code is built.
     With a `signature`, in numba's words, a kernel is compiled once and converts its arguments.
     """
-    return lambda function: cast(Function, Kernel(function, Options(**options)))
+
+    def declare(function: Function) -> Function:
+        return cast(Function, Kernel(function, Options(**options)))
+
+    return declare
 
 
 class _ThisThread(threading.local):
