@@ -89,7 +89,7 @@ def report(
     from parbb.formats import pieces
 
     is_table, attempt = output.format == "table", partial(output.allowance.attempt, result)
-    entries = list(map(pieces.Entry, result.pieces))
+    entries = list(map(pieces.ShownPiece, result.pieces))
     wide = sorted((each for each in entries if not each.is_point), key=lambda e: e.piece.dimension)
     if len(wide) > 1:
         components = attempt("joining components", lambda: result.components)
@@ -115,7 +115,7 @@ def report(
             each.find_ranges()
         return True
 
-    def shown(among: list[pieces.Entry]) -> list[pieces.Entry]:
+    def shown(among: list[pieces.ShownPiece]) -> list[pieces.ShownPiece]:
         return pieces.large_ones(among, everything or output.path is not None or not is_table)
 
     doing = "finding ranges" if sets or is_table else "listing vertices"

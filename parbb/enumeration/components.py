@@ -36,7 +36,7 @@ def components(
     be rounded to the nearest float, which never parts two ranges that overlap.
     """
     wide = sorted(np.flatnonzero(dimensions).tolist(), key=dimensions.__getitem__)
-    sides = [_Side(each, rows[wide]) for each, rows in zip(polyhedra, marks, strict=True)]
+    sides = [_LeafFaces(each, rows[wide]) for each, rows in zip(polyhedra, marks, strict=True)]
     leader = list(range(len(dimensions)))
     ranges = np.zeros((len(dimensions), 0, 2)) if ranges is None else ranges
     for group in _groups(sides, *ranges[wide].T.copy()):
@@ -50,7 +50,7 @@ def components(
     return list(parts.values())
 
 
-class _Side:
+class _LeafFaces:
     """The leaves' faces in one polyhedron. A set of leaves is the bits of an integer."""
 
     def __init__(self, polyhedron: Polyhedron, marks: np.ndarray) -> None:
@@ -81,7 +81,7 @@ class _Side:
         return reduce(or_, (reduce(and_, map(self._slack_on.__getitem__, s), -1) for s in slack))
 
 
-def _groups(sides: list[_Side], lows: np.ndarray, highs: np.ndarray) -> set[int]:
+def _groups(sides: list[_LeafFaces], lows: np.ndarray, highs: np.ndarray) -> set[int]:
     """Whatever has joined the last leaf is passed over: the others will find their way to it."""
     count = lows.shape[1]
     parent, unasked = list(range(count)), (1 << count) - 1

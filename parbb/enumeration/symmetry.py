@@ -48,7 +48,7 @@ def halved(
         first = marks.copy()
         first[0, label] |= TIGHT
         doubled.append((first.tobytes() + label.to_bytes(4), left * share))
-        marks[:, [label, images[label]]] |= np.uint8([[BARRED, TIGHT], [TIGHT, BARRED]])
+        marks[:, [label, images[label]]] |= np.array([[BARRED, TIGHT], [TIGHT, BARRED]], np.uint8)
         left *= (1 - share) ** 2
     total = left + sum(share for _, share in doubled)
     return [Node(state, None, part / total) for state, part in [*doubled, (marks.tobytes(), left)]]

@@ -22,7 +22,7 @@ _MOST_LARGE, _LARGEST = 20, 5
 
 
 @dataclass(eq=False)
-class Entry:
+class ShownPiece:
     """A piece, with as much as has been worked out about it."""
 
     piece: Piece
@@ -52,7 +52,7 @@ class Entry:
         yield from (("ray", each) for each in rays)
 
 
-def large_ones(entries: list[Entry], everything: bool) -> list[Entry]:
+def large_ones(entries: list[ShownPiece], everything: bool) -> list[ShownPiece]:
     """Those to describe by their ranges. Of many, the few with the most dimensions."""
     large = [each for each in entries if each.piece.dimension and not each.listed]
     if everything or len(large) <= _MOST_LARGE:
@@ -65,13 +65,15 @@ def _line(values: Sequence[Exact | None]) -> str:
     return ",".join([number_text(x) if x else "" if x is None else "0" for x in values])
 
 
-def _placed(entries: list[Entry], components: Components) -> Iterator[tuple[int, Any, Entry]]:
+def _placed(
+    entries: list[ShownPiece], components: Components
+) -> Iterator[tuple[int, Any, ShownPiece]]:
     number_of = {at: number for number, part in enumerate(components or (), 1) for at in part}
     return ((at + 1, number_of.get(at, ""), entry) for at, entry in enumerate(entries))
 
 
 def write_as_csv(
-    stream: TextIO, result: LcpSolutions, entries: list[Entry], components: Components
+    stream: TextIO, result: LcpSolutions, entries: list[ShownPiece], components: Components
 ) -> None:
     write_csv(stream, [(*_PLACE, *result.lcp.names)])
     for number, component, entry in _placed(entries, components):
@@ -87,9 +89,9 @@ def write_as_csv(
 def write_as_table(
     stream: TextIO,
     result: LcpSolutions,
-    entries: list[Entry],
+    entries: list[ShownPiece],
     components: Components,
-    large: list[Entry],
+    large: list[ShownPiece],
 ) -> None:
     """First the points and the vertices of small pieces, then the `large` ones by their ranges."""
     names, placed, rows = result.lcp.names, list(_placed(entries, components)), []
@@ -125,7 +127,7 @@ def _lines(place: tuple[Any, ...], x: Any, names: Sequence[str]) -> Iterator[tup
         yield *([""] * len(place) if position else place), *cells
 
 
-def _write_ranges(stream: TextIO, title: str, entry: Entry, names: Sequence[str]) -> None:
+def _write_ranges(stream: TextIO, title: str, entry: ShownPiece, names: Sequence[str]) -> None:
     sentence = f"{title} has {counted(entry.piece.dimension, 'dimension')}"
     if entry.ranges is not None:
         varying = sum(low is None or low != high for low, high in entry.ranges)
@@ -148,14 +150,18 @@ def _range_text(low: Any, high: Any) -> str:
 
 
 def write_as_json(
-    stream: TextIO, result: LcpSolutions, entries: list[Entry], components: Components, sets: bool
+    stream: TextIO,
+    result: LcpSolutions,
+    entries: list[ShownPiece],
+    components: Components,
+    sets: bool,
 ) -> None:
     members = {key: getattr(result, key) for key in ("status", "nodes", "seconds", "counts")}
     members |= {"names": result.lcp.names, "pieces": (_json_item(each, sets) for each in entries)}
     write_json(stream, members | {"components": components})
 
 
-def _json_item(entry: Entry, sets: bool) -> RawJson:
+def _json_item(entry: ShownPiece, sets: bool) -> RawJson:
     def array(line: str) -> str:
         return '["' + line.replace(",", '", "') + '"]'
 

@@ -66,7 +66,7 @@ def write_as_table(
 ) -> None:
     """A paragraph for each set, and then what they amount to."""
     write_heading(stream, result.game)
-    words, number_of = _Words(result, decimals, everything), _component_numbers(components)
+    words, number_of = _SetSentences(result, decimals, everything), _component_numbers(components)
     shown: Sequence[int] = range(len(result))
     if len(result) > _MOST_SETS and not everything:
         shown = sorted(sorted(shown, key=lambda at: -result._dimensions[at])[:_LARGEST_SETS])
@@ -98,7 +98,7 @@ def _component_numbers(components: Components) -> dict[int, int]:
     return {at: number for number, part in enumerate(components or (), 1) for at in part}
 
 
-class _Words:
+class _SetSentences:
     """Sentences about a set, each with its depth of indentation."""
 
     def __init__(self, result: NashSubsets, decimals: int | None, everything: bool) -> None:

@@ -127,7 +127,7 @@ class BestProblem(Family[_State, _Pair, BestEquilibrium]):
         if not marks.any() and state[1] != _PIVOTED:
             # A step of its own, since the first LP of a large game may outlast a time limit.
             yield from self._pivoted()
-            yield Node((state[0], _PIVOTED), bound)
+            yield Node((state[0], _PIVOTED), bound)  # type: ignore[arg-type]
             return
         share = float((cutoff - self._least) / self._range) if cutoff > -np.inf else -np.inf
         relaxed = self._relaxation.solve(marks, state[1] if marks.any() else b"", share)

@@ -10,7 +10,7 @@ import numpy as np
 from parbb.enumeration.leaves import Leaves, Points
 from parbb.games.polytopes import Polytopes
 from parbb.polyhedra.marks import TIGHT
-from parbb.polyhedra.polyhedron import Polytope
+from parbb.polyhedra.polyhedron import Polyhedron
 from parbb.search.problem import Found
 
 
@@ -55,7 +55,7 @@ def blocks_of(polytopes: Polytopes, leaves: Leaves) -> list[Found[Block]]:
     return [Found(block, None, len(block.xs) * len(block.ys)) for block in blocks]
 
 
-def vertices_of(polytope: Polytope, points: Points) -> list[PlainVertex]:
+def vertices_of(polytope: Polyhedron, points: Points) -> list[PlainVertex]:
     tight = np.roll(points.marks & TIGHT, -polytope.columns[0], axis=1)
     packed = np.ascontiguousarray(np.packbits(tight, axis=1))
     names = packed.view(f"V{packed.shape[1]}").ravel().tolist()

@@ -24,7 +24,7 @@ class Edges(NamedTuple):
     j: np.ndarray
 
 
-class Graph:
+class EquilibriumGraph:
     """The blocks' equilibria in the canonical order: by x, then by y.
 
     It keeps a *fan* for each x of each block, which stands for that x with all the block's ys.
@@ -116,7 +116,7 @@ def signs_of(blocks: Solutions[Any]) -> np.ndarray:
     return np.array([block.sign for block in blocks], np.int8)
 
 
-def maximal_bicliques(graph: Graph, component: list[int]) -> list[list[int]]:
+def maximal_bicliques(graph: EquilibriumGraph, component: list[int]) -> list[list[int]]:
     """The component's maximal sets in which every x pairs with every y.
 
     Their y sides are exactly the intersections of the x's sets of partners.

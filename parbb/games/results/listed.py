@@ -8,7 +8,7 @@ import numpy as np
 
 from parbb.errors import ParbbError
 from parbb.games.game import Game
-from parbb.games.results.graph import Graph, signs_of
+from parbb.games.results.graph import EquilibriumGraph, signs_of
 from parbb.search.outcome import Outcome
 from parbb.search.result import Result
 
@@ -62,8 +62,8 @@ class Listed(Outcome, Sequence[Item]):
         return f"<{self._summary()}>"
 
     @cached_property
-    def _graph(self) -> Graph:
-        return Graph(self.search.solutions, self.game.shape, self._length)
+    def _graph(self) -> EquilibriumGraph:
+        return EquilibriumGraph(self.search.solutions, self.game.shape, self._length)
 
     def _stored(self, positions: Sequence[int]) -> Iterator[tuple[Any, int, int]]:
         """For each position its block, and the positions of its x and y there."""

@@ -69,7 +69,7 @@ class NashSubsets(Listed[NashSubset]):
                     return None
             blocks = Solutions(None, recent=list(pairs.values()))
             return Equilibria(self.game, replace(self.search, solutions=blocks))
-        return Equilibria(self.game, self.search)  # type: ignore[arg-type]
+        return Equilibria(self.game, self.search)
 
     def _repr_html_(self) -> str:
         game = self.game

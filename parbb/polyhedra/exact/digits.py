@@ -10,7 +10,7 @@ pivots write in turn, and the numbers that were `kept`.
 """
 
 import math
-from itertools import repeat
+from typing import Any
 
 import numpy as np
 
@@ -77,11 +77,12 @@ def _entry(number: int, long_numbers: bytearray) -> int:
 def integers(entries: np.ndarray, digits: np.ndarray) -> np.ndarray:
     """The Python integers that some entries stand for."""
     numbers, is_long = entries.astype(object), abs(entries) >= WORD_LIMIT
-    handles, octets = abs(entries[is_long]), digits.astype("<i8", copy=False).data.cast("B")
+    handles: Any = abs(entries[is_long])
+    octets = digits.astype("<i8", copy=False).data.cast("B")
     starts = 8 * (handles & START_MASK)
     ends = starts + -(-(handles >> LENGTH_SHIFT) // 8)
     pieces = map(octets.__getitem__, map(slice, starts.tolist(), ends.tolist()))
-    sizes = np.fromiter(map(int.from_bytes, pieces, repeat("little")), object, len(handles))
+    sizes = np.array([int.from_bytes(piece, "little") for piece in pieces], object)
     numbers[is_long] = np.negative(sizes, out=sizes, where=entries[is_long] < 0)
     return numbers
 
