@@ -5,7 +5,7 @@
     python -m benchmarks.sparse_models --growth [--plot FILE]
 
 Both solvers get the same .lp file, with an SOS1 for each pair, and the same gap. Times are CPU
-seconds without reading. SCIP is stopped after 20 of them, and a ratio is then a lower bound.
+seconds without reading. SCIP is stopped after 20 s of user time, and a ratio is then a lower bound.
 The three commands take about 3, 2 and 1 minutes.
 """
 
@@ -57,10 +57,19 @@ def saved(folder: str, family: str, size: int, seed: int) -> Path:
     return path
 
 
-def with_parbb(path: Path, limit: float | None = None) -> Timing:
+def with_parbb(path: Path, limit: float = inf) -> Timing:
+    """The limit is in CPU seconds too, so that a busy machine does not change the gap."""
     model, started = parbb.read_model(path), process_time()
-    result = model.solve(workers=1, time_limit=limit)
-    return Timing(result.objective, result.bound, result.nodes, process_time() - started)
+
+    def watch(state: parbb.Progress) -> None:
+        if process_time() - started > limit:
+            raise TimeoutError(state)
+
+    try:
+        state = model.solve(workers=1, progress=watch if limit < inf else None)
+    except TimeoutError as stop:
+        state = stop.args[0]
+    return Timing(state.objective, state.bound, state.nodes, process_time() - started)
 
 
 def with_scip(path: Path) -> Timing:
