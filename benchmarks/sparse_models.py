@@ -32,12 +32,12 @@ SIZES = {
 }
 LARGE = [("battery", 8760), ("tolls", 30), ("boxqp", 50), ("bidding", 24)]
 GROWTH = {
-    "bidding": ("hours", range(1, 8)),
-    "tolls": ("commodities", range(2, 25, 2)),
-    "relu": ("neurons in a layer", range(4, 27, 2)),
+    "bidding": ("hours", range(1, 7)),
+    "tolls": ("commodities", range(2, 21, 2)),
+    "relu": ("neurons in a layer", range(4, 25, 2)),
     "battery": ("hours", [25, 50, 100, 200, 400, 600, 816, 817, 1100, 1600, 2400, 4000, 8760]),
     "boxqp": ("variables", range(10, 45, 4)),
-    "inverse_qp": ("pairs", range(10, 71, 10)),
+    "inverse_qp": ("pairs", range(5, 41, 5)),
 }
 _SCIP_SECONDS = 20.0
 _COUNTS_FROM = 0.5  # seconds for SCIP
