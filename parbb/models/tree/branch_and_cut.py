@@ -22,7 +22,7 @@ from parbb.search.problem import Budget
 
 _WIDEST_REACH = 1e5  # scaled. Beyond this a bound is too weak a big-M for HiGHS's tolerances
 _LARGE = 1000  # rows. Its cuts and heuristics then settle at once what costs the tree many nodes
-_FIRST_AFTER, _FIRST_AFTER_WORK = 100, 2e7  # nodes of a large model; nodes times nonzeros
+_FIRST_AFTER, _FIRST_AFTER_WORK = 100, 1e8  # nodes of a large model; nodes times nonzeros
 _SHARE = 0.1
 """Of the run so far, for a turn that is only a try. One that is likely to win ends by its nodes,
 since a turn that the clock cuts short is lost."""

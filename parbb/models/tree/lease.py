@@ -15,8 +15,7 @@ BY_VIOLATION = ("tajima", "bard-moore")
 """The methods that go on from the node whose LP optimum is nearest to feasible."""
 
 _TRIALS = 2
-_SHARE_OF_CLIMB, _LATER_SHARE, _LATER = 0.1, 0.4, 5000
-"""After so many nodes the incumbent is good, and a longer plunge wastes little."""
+_SHARE_OF_CLIMB = 0.1
 _SHARE_OF_GAP = 0.5
 _ROUNDING = 1e-10
 _SHARE_OF_TIME_LEFT = 0.9  # so that HiGHS's point can still be checked and reported
@@ -109,8 +108,7 @@ class LeaseSearch:
         if best == -inf:
             return best
         self._solver.floor = floor = min(self._solver.floor, best)
-        share = _SHARE_OF_CLIMB if self._solver.nodes < _LATER else _LATER_SHARE
-        leeway = min(share * (best - floor), _SHARE_OF_GAP * (self._cutoff - best))
+        leeway = min(_SHARE_OF_CLIMB * (best - floor), _SHARE_OF_GAP * (self._cutoff - best))
         return best + leeway + 1e-9 * (1.0 + abs(best))
 
     def _report(self, point: Floats | None, *, unbounded: bool = False) -> None:
