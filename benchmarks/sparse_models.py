@@ -1,12 +1,12 @@
 """Models of markets, tolls, networks and batteries on one thread, beside SCIP.
 
-    python -m benchmarks.sparse_models [--quick] [--seeds 101 102] [FAMILY ...]
+    python -m benchmarks.sparse_models [--quick] [--seeds 201 202] [FAMILY ...]
     python -m benchmarks.sparse_models --large
     python -m benchmarks.sparse_models --growth [--plot FILE]
 
 Both solvers get the same .lp file, with an SOS1 for each pair, and the same gap. Times are CPU
 seconds without reading. SCIP is stopped after 20 s of user time, and a ratio is then a lower bound.
-The three commands take about 3, 2 and 1 minutes.
+The three commands take about 1, 2 and 1 minutes.
 """
 
 import argparse
@@ -168,12 +168,12 @@ def main() -> None:
         if options.large:
             print_table(["model", "objective", "gap", "nodes", "CPU s"], large(folder))
         elif options.growth or options.plot:
-            seeds = options.seeds or [101, 102, 103]
+            seeds = options.seeds or [201, 202, 203]
             times = {family: growth(folder, family, seeds) for family in options.families}
             if options.plot:
                 draw(times, options.plot)
         else:
-            compare(folder, options.families, options.seeds or [101, 102], options.quick)
+            compare(folder, options.families, options.seeds or [201, 202], options.quick)
 
 
 if __name__ == "__main__":
