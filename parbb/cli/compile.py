@@ -24,7 +24,7 @@ def command() -> None:
     from parbb.traffic import solve as traffic
 
     settings = MethodSettings().resolved()
-    orders = [*loading.orders(with_questions=True), *models.precompile(settings)]
+    orders = [*loading.orders(loading.EVERYTHING), *models.precompile(settings)]
     orders += models.precompile(settings, True)
     orders += traffic.precompile("projection") + traffic.precompile("dual")
     for order in orders:

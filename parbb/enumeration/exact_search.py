@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from parbb import halting
+from parbb.enumeration import loading
 from parbb.enumeration.exact_tree import (
     CRAMPED,
     LEAVES,
@@ -107,7 +108,7 @@ class ExactSearch:
             self._found += found
             todo.size[0] -= 1
             return 1
-        if self._in_words:
+        if self._in_words and not loading.is_being_built():
             try:
                 return self._search(np.int64, todo, floating, most)
             except OverflowError:

@@ -147,7 +147,7 @@ def _compiles(face: Face) -> bool:
     if cells > _WORTH_LOADING:
         return True
     is_worthwhile = cells > _WORTH_COMPILED and loading.is_due()
-    return is_worthwhile and not loading.is_being_built(with_questions=True)
+    return is_worthwhile and not loading.is_being_built(loading.EVERYTHING)
 
 
 @contextmanager
@@ -164,7 +164,7 @@ def _in_words(polyhedron: Polyhedron) -> Iterator[tuple[Face, Face]]:
 
 def _ask_kernel(question: int, face: Face, whole: Face, marks: np.ndarray, out: np.ndarray) -> int:
     with halting.off_the_clock():
-        loading.load(with_questions=True)
+        loading.load(loading.EVERYTHING)
     memory = ray_memory(len(marks) + 1, len(out))
     with halting.on_halt(lambda: halt(face)):
         return in_compiled_code(answer)(question, face, whole, marks, out, memory)

@@ -13,16 +13,18 @@ from parbb.polyhedra.exact.questions import RESTORE, answer
 from parbb.polyhedra.polyhedron import Polytope
 
 
-def call_all(with_questions: bool) -> None:
+def call_all(with_ties: bool, everything: bool) -> None:
     """Give every kernel nothing to do. Those that take longest to build come first."""
     pairing = Pairing((Polytope(np.ones((1, 1), object), [0], [1]),), 2, False, lambda leaves: [])
     stack, data = pairing.stack(1), leaf_data(pairing)
     search_nodes(floating_tree(pairing), stack, stack, 0)
     tree = exact_tree(pairing, np.int64)
-    in_compiled_code(settle_nodes)(tree, stack, stack, True, 0)
-    if with_questions:
+    if with_ties:
+        in_compiled_code(settle_nodes)(tree, stack, stack, True, 0)
+    if everything:
         ask = in_compiled_code(answer)
         ask(RESTORE, tree.p, tree.whole_p, tree.marks[0], tree.slacks, tree.ray_memory)
         in_compiled_code(narrow_nodes)(tree.implied, stack.marks[:0], np.ones(0, bool))
     solve_leaves(data, leaf_work(pairing, data, 1), stack)
-    lines_of(np.zeros((1, 1), np.int64), 0)
+    if with_ties:
+        lines_of(np.zeros((1, 1), np.int64), 0)

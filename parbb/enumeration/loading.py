@@ -9,6 +9,9 @@ from parbb.jit.kernel import may_interpret, ordering
 _PATIENCE_SECONDS = 0.2
 """Once small problems have cost a process this long, loading kernels has become the faster way."""
 
+WITHOUT_TIES, WITH_TIES, EVERYTHING = range(3)
+"""Ever more kernels. Only faces that are questioned, or rows that are compared, need them all."""
+
 _is_loaded = False
 _interpreted_seconds = 0.0
 
@@ -23,28 +26,25 @@ def count_interpreted(seconds: float) -> None:
     _interpreted_seconds += seconds
 
 
-def is_being_built(with_questions: bool = False) -> bool:
+def is_being_built(needs: int = WITH_TIES) -> bool:
     """Whether the interpreter should go on for now. This orders the kernels that are missing."""
-    return may_interpret() and any(order.content is None for order in orders(with_questions))
+    return may_interpret() and any(order.content is None for order in orders(needs))
 
 
-def load(with_questions: bool = False) -> float:
+def load(needs: int = WITH_TIES) -> float:
     """Fetch the kernels from the cache, or wait until they are built. Returns the seconds taken."""
     global _is_loaded
-    if _is_loaded and not with_questions:
-        return 0.0
     started = perf_counter()
-    for order in orders(with_questions):
+    for order in orders(needs):
         order.wait()
     _is_loaded = True
     return perf_counter() - started
 
 
 @cache
-def orders(with_questions: bool) -> list[Order]:
-    """Many searches neither question a face nor compare rows, and need not wait for that."""
+def orders(needs: int) -> list[Order]:
     from parbb.enumeration.kernels import call_all
 
     with ordering() as placed:
-        call_all(with_questions)
+        call_all(needs >= WITH_TIES, needs == EVERYTHING)
     return placed

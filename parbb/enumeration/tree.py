@@ -25,6 +25,7 @@ FEW_PAIRS, _FEW_CELLS = 12, 64
 _MODEST_PAIRS, _MODEST_CELLS = 44, 500
 """With no more, it may be done before missing kernels are built. Its branchings are the poorer
 ones, so a larger tree would pay for them to the end."""
+_DISTINCT_SHARE = 0.9
 
 
 class LabelTree(Generic[Solution]):
@@ -105,11 +106,17 @@ class LabelTree(Generic[Solution]):
         return report
 
     def _load(self) -> float:
-        return loading.load(with_questions=self._is_large)
+        return loading.load(self._needs)
 
     @cached_property
-    def _is_large(self) -> bool:
-        return any(is_worth_comparing(each.whole) for each in self.pairing.polyhedra)
+    def _needs(self) -> int:
+        """The kernels that are worth waiting for. The interpreter settles an unexpected tie."""
+        polyhedra = self.pairing.polyhedra
+        if any(is_worth_comparing(each.whole) for each in polyhedra):
+            return loading.EVERYTHING
+        entries = [each.table[:, 1:] for each in polyhedra]
+        repeats = any(len(set(each.flat)) < _DISTINCT_SHARE * each.size for each in entries)
+        return loading.WITH_TIES if repeats or self._arithmetic else loading.WITHOUT_TIES
 
     def _arithmetic_within(self, state: bytes, budget: Budget) -> str:
         is_timed = budget.seconds < math.inf  # a repeatable run cannot depend on a compiler's pace
@@ -117,7 +124,7 @@ class LabelTree(Generic[Solution]):
 
     def _stands_in(self, state: bytes) -> bool:
         """Whether the interpreter searches below this node while the kernels are being built."""
-        if self._arithmetic or not loading.is_being_built():
+        if self._arithmetic or not loading.is_being_built(self._needs):
             return False
         return self._is_within(state, _MODEST_PAIRS, _MODEST_CELLS)
 
