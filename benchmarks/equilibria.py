@@ -18,7 +18,7 @@ import pyomo.environ as pyo
 from benchmarks.equilibrium_models import MODELS, Published
 from benchmarks.report import print_machine, print_table
 from parbb.formats.models.nl import column_names, parse_nl
-from parbb.formats.models.nl_square import square_model
+from parbb.formats.models.nl.square import square_model
 from parbb.formats.text import read_source
 from parbb.nonlinear.square import LocalSolution, SquareModel
 

@@ -16,7 +16,7 @@ from benchmarks.ncp_problems import HELD_OUT, TAJIMA, Case
 from benchmarks.report import print_machine, print_table
 from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.functions import Function
-from parbb.nonlinear.newton import NcpSystem
+from parbb.nonlinear.methods.newton import NcpSystem
 
 TOLERANCE = 1e-8
 SCIPY_METHODS = ("hybr", "lm")

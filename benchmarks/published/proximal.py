@@ -17,8 +17,8 @@ from benchmarks.ncp_problems import TAJIMA, Case
 from benchmarks.report import print_table
 from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.functions import Function
-from parbb.nonlinear.newton import NcpSystem, Newton, Point
-from parbb.nonlinear.proximal import RULES, proximal_iterates
+from parbb.nonlinear.methods.newton import NcpSystem, Newton, Point
+from parbb.nonlinear.methods.proximal import RULES, proximal_iterates
 
 METHODS = ("pp", "pp2", "pp3", "newton")
 _MOST_OUTER_ITERATIONS = 200

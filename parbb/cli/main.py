@@ -108,7 +108,7 @@ def _has_reader_left(error: Exception) -> bool:
 
 def _dispatch(arguments: list[str]) -> int:
     if arguments == ["-v"] or "-AMPL" in arguments[1:2]:
-        return import_module("parbb.cli.ampl").main(arguments) or 0
+        return import_module("parbb.cli.commands.ampl").main(arguments) or 0
     # Typer's own `main` would turn Ctrl-C and a closed pipe into exit codes of its choosing.
     group = typer.main.get_command(_application(arguments))
     if arguments in ([], ["generate"]):
@@ -138,7 +138,7 @@ def _application(arguments: list[str]) -> typer.Typer:
             words[-1], short_help=summary
         )
         if [word for word in arguments if word != "--"][: len(words)] == words:
-            module = import_module("parbb.cli." + "_".join(words))
+            module = import_module("parbb.cli.commands." + "_".join(words))
             formats = getattr(module, "FORMATS", COMMON_FORMATS)
             register(with_shared_flags(module.command, formats, getattr(module, "report", None)))
         else:

@@ -25,7 +25,7 @@ def printer(snapshot: "Snapshot", folder: Path, output: Output) -> Callable[[Any
             f"{folder}: the checkpoint holds {snapshot.kind}, which is not built into this parbb. "
             f"Open it in Python, with parbb.resume(folder, problem) or parbb.inspect(folder)."
         )
-    module = import_module(f"parbb.cli.{KINDS[snapshot.kind][-1]}")
+    module = import_module(f"parbb.cli.commands.{KINDS[snapshot.kind][-1]}")
     formats = getattr(module, "FORMATS", COMMON_FORMATS)
     # A checkpoint made in Python has no note, or one of its maker's own.
     note = snapshot.note if isinstance(snapshot.note, dict) else {}

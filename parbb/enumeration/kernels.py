@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from parbb.enumeration.exact_tree import exact_tree, settle_nodes
-from parbb.enumeration.floating_tree import floating_tree, search_nodes
-from parbb.enumeration.implications import narrow_nodes
+from parbb.enumeration.exact.implications import narrow_nodes
+from parbb.enumeration.exact.simple_leaves import leaf_data, leaf_work, solve_leaves
+from parbb.enumeration.exact.tree import exact_tree, settle_nodes
+from parbb.enumeration.floating.tree import floating_tree, search_nodes
 from parbb.enumeration.nodes import Pairing
-from parbb.enumeration.simple_leaves import leaf_data, leaf_work, solve_leaves
 from parbb.polyhedra.exact.arithmetic import in_compiled_code
 from parbb.polyhedra.exact.decimals import lines_of
 from parbb.polyhedra.exact.questions import RESTORE, answer

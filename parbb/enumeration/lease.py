@@ -5,8 +5,10 @@ import math
 from time import perf_counter
 from typing import Any
 
-from parbb.enumeration.exact_search import ExactSearch
-from parbb.enumeration.floating_tree import (
+from parbb.enumeration import loading
+from parbb.enumeration.exact.search import ExactSearch
+from parbb.enumeration.exact.simple_leaves import leaf_data, leaf_work, take_simple_leaves
+from parbb.enumeration.floating.tree import (
     BRANCHINGS,
     NODES,
     PIVOTS,
@@ -15,7 +17,6 @@ from parbb.enumeration.floating_tree import (
     search_nodes,
 )
 from parbb.enumeration.nodes import Pairing, Stack, drain, room
-from parbb.enumeration.simple_leaves import leaf_data, leaf_work, take_simple_leaves
 from parbb.enumeration.symmetry import Branching
 from parbb.polyhedra.marks import TIGHT
 from parbb.search.problem import Budget, Node, Report
@@ -34,7 +35,9 @@ class MixedSearch:
     def __init__(self, pairing: Pairing) -> None:
         self._pairing = pairing
         self._tree = floating_tree(pairing)
-        self._exact = ExactSearch(pairing, compiled=True, alone=False)
+        self._exact = ExactSearch(
+            pairing, compiled=True, alone=False, lacks_kernel=loading.is_being_built
+        )
         self._leaf_data = leaf_data(pairing)
         self._leaf_work = leaf_work(pairing, self._leaf_data, _HANDED_OVER)
         self._steps_a_call = max(1, _WORK_A_CALL // max(pairing.polyhedra[0].table.size, 1000))

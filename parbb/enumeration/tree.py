@@ -11,7 +11,7 @@ from typing import Any, Generic
 import numpy as np
 
 from parbb.enumeration import loading
-from parbb.enumeration.exact_search import ExactSearch
+from parbb.enumeration.exact.search import ExactSearch
 from parbb.enumeration.leaves import Leaves
 from parbb.enumeration.nodes import Pairing
 from parbb.enumeration.symmetry import WithImages, halved, label_images

@@ -8,7 +8,7 @@ from typing import Any
 from parbb.errors import InputError
 from parbb.formats.arrays import read_arrays
 from parbb.formats.models.nl import NlFile, column_names, parse_nl
-from parbb.formats.models.nl_pairs import linear_functions
+from parbb.formats.models.nl.pairs import linear_functions
 from parbb.formats.siconos import parse_siconos, starts_like_siconos
 from parbb.formats.text import NPY_MARK, ZIP_MARK, FilePath, Source, read_source
 from parbb.lcp.definition import Lcp, as_lcp
@@ -73,7 +73,7 @@ def _from_members(source: Source, members: Any) -> Lcp:
 def _from_nl(source: Source, file: NlFile, names: list[str], nonlinear: bool) -> Any:
     try:
         if nonlinear and file.nonlinear_term(file.rows):
-            from parbb.formats.models.nl_square import square_model
+            from parbb.formats.models.nl.square import square_model
 
             return square_model(file, names)
         if term := file.nonlinear_term(file.rows):

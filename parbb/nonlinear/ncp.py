@@ -11,14 +11,14 @@ from parbb.errors import InputError
 from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.deadline import OutOfTime
 from parbb.nonlinear.functions import Function, as_start
-from parbb.nonlinear.interior import interior_iterates
-from parbb.nonlinear.linear import AffineMap, search_tree
 from parbb.nonlinear.matrices import Vector
+from parbb.nonlinear.methods.interior import interior_iterates
+from parbb.nonlinear.methods.linear import AffineMap, search_tree
+from parbb.nonlinear.methods.newton import NcpSystem, Newton, Point, Test
+from parbb.nonlinear.methods.proximal import RULES, VARIANTS, proximal_iterates
+from parbb.nonlinear.methods.staged import stages
 from parbb.nonlinear.monitor import Callback, Monitor, deadline_after, require_choice
-from parbb.nonlinear.newton import NcpSystem, Newton, Point, Test
-from parbb.nonlinear.proximal import RULES, VARIANTS, proximal_iterates
 from parbb.nonlinear.result import NcpResult, explain
-from parbb.nonlinear.staged import stages
 
 
 def solve_ncp(

@@ -8,7 +8,7 @@ import numpy as np
 
 from parbb.errors import InputError
 from parbb.nonlinear.box import Bounds
-from parbb.nonlinear.graph import ExpressionGraph
+from parbb.nonlinear.expressions.graph import ExpressionGraph
 from parbb.nonlinear.matrices import Matrix, Vector, largest
 from parbb.nonlinear.ncp import solve_ncp
 from parbb.numbers import quoted

@@ -9,11 +9,12 @@ from scipy import sparse
 
 from parbb.arrays.floats import finite, float_matrix
 from parbb.errors import InputError
-from parbb.nonlinear.augmented import Estimate, Inequality, Site
-from parbb.nonlinear.conditions import complementarity_iterates
-from parbb.nonlinear.descent import UPDATES, ItohDescent
 from parbb.nonlinear.functions import Function, as_start
 from parbb.nonlinear.matrices import Vector
+from parbb.nonlinear.methods.augmented import Estimate, Inequality, Site
+from parbb.nonlinear.methods.conditions import complementarity_iterates
+from parbb.nonlinear.methods.descent import UPDATES, ItohDescent
+from parbb.nonlinear.methods.multipliers import newton_iterates
 from parbb.nonlinear.monitor import (
     Callback,
     Monitor,
@@ -21,7 +22,6 @@ from parbb.nonlinear.monitor import (
     require_choice,
     require_positive,
 )
-from parbb.nonlinear.multipliers import newton_iterates
 from parbb.nonlinear.result import ViResult, explain
 
 _DEFAULT_PENALTY = {"newton": 10.0, "descent": 1.0}

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import parbb
-from parbb.enumeration import exact_tree
+from parbb.enumeration.exact import tree as exact_tree
 from parbb.games.convert import as_game
 from parbb.games.generators import generate
 from parbb.games.tree import dominance

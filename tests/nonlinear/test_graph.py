@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from parbb.formats.models.nl_expressions import Affine
+from parbb.formats.models.nl.expressions import Affine
+from parbb.nonlinear.expressions.graph import ExpressionGraph
+from parbb.nonlinear.expressions.operators import OPERATORS
 from parbb.nonlinear.functions import differences
-from parbb.nonlinear.graph import ExpressionGraph
-from parbb.nonlinear.operators import OPERATORS
 
 BINARY = "* / ^ atan2 min max less and or < <= = != >= >".split()  # noqa: SIM905
 

@@ -10,7 +10,7 @@ from parbb.formats.models.follower_file import add_follower
 from parbb.formats.models.lp import parse_lp
 from parbb.formats.models.mps import parse_mps
 from parbb.formats.models.nl import column_names, parse_nl
-from parbb.formats.models.nl_model import formulation_of
+from parbb.formats.models.nl.model import formulation_of
 from parbb.formats.text import FilePath, Source, read_source
 from parbb.models.model import Model
 from parbb.models.reformulate.formulation import Formulation

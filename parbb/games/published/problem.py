@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from parbb.enumeration.exact_search import square_leaf
+from parbb.enumeration.exact.search import square_leaf
 from parbb.games.game import Game
 from parbb.games.published.relaxation import BEST_REPLY, UNDECIDED, UNPLAYED, GameLp
 from parbb.games.results.blocks import Block

@@ -5,7 +5,7 @@ import pytest
 
 from parbb import InputError
 from parbb.formats.models.nl import parse_nl
-from parbb.formats.models.nl_polynomials import expanded
+from parbb.formats.models.nl.polynomials import expanded
 from parbb.formats.text import read_source
 
 pyo = pytest.importorskip("pyomo.environ")

@@ -6,7 +6,6 @@ from itertools import islice
 
 import numpy as np
 
-from parbb.nonlinear.augmented import Estimate, Site
 from parbb.nonlinear.matrices import (
     Matrix,
     Vector,
@@ -16,6 +15,7 @@ from parbb.nonlinear.matrices import (
     solve,
     solve_or_fit,
 )
+from parbb.nonlinear.methods.augmented import Estimate, Site
 
 _MOST_ROUNDS = 50
 _MOST_NEWTON_STEPS = 50

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbb.enumeration.branching import slot_to_branch, slot_to_drop, slot_to_force
+from parbb.enumeration.floating.branching import slot_to_branch, slot_to_drop, slot_to_force
 from parbb.enumeration.nodes import Pairing, Stack, push, room
 from parbb.jit.kernel import kernel
 from parbb.jit.vectors import SINGLES, Pointer, offset, pointer, tag_mask

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from parbb.nonlinear.augmented import Estimate, Site
 from parbb.nonlinear.matrices import Matrix, Vector, dense, least_squares, solve_or_fit
+from parbb.nonlinear.methods.augmented import Estimate, Site
 
 _MOST_RESCALINGS = 60
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from time import perf_counter
 from typing import Any
@@ -9,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from parbb import halting
-from parbb.enumeration import loading
-from parbb.enumeration.exact_tree import (
+from parbb.enumeration.exact.implications import narrow_nodes
+from parbb.enumeration.exact.maximal import forget
+from parbb.enumeration.exact.tree import (
     CRAMPED,
     LEAVES,
     NODES,
@@ -19,9 +21,7 @@ from parbb.enumeration.exact_tree import (
     exact_tree,
     settle_nodes,
 )
-from parbb.enumeration.implications import narrow_nodes
 from parbb.enumeration.leaves import Leaves, Points, coordinate_texts, point_leaves, vertex_marks
-from parbb.enumeration.maximal import forget
 from parbb.enumeration.nodes import Pairing, Stack, drain
 from parbb.polyhedra.exact.arithmetic import in_compiled_code
 from parbb.polyhedra.exact.comparisons import is_worth_comparing
@@ -39,9 +39,16 @@ _FLINT_CELLS, _FLINT_BITS = 100, 9000
 class ExactSearch:
     """Tries FLINT for a long leaf without ties, then machine words, then Python's integers."""
 
-    def __init__(self, pairing: Pairing, *, compiled: bool, alone: bool) -> None:
-        """Unless `compiled`, all is left to the interpreter and numba is not loaded."""
-        self._pairing, self._alone = pairing, alone
+    def __init__(
+        self,
+        pairing: Pairing,
+        *,
+        compiled: bool,
+        alone: bool,
+        lacks_kernel: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """Unless `compiled`, or while it `lacks_kernel`, all is left to the interpreter."""
+        self._pairing, self._alone, self._lacks_kernel = pairing, alone, lacks_kernel
         self._in_words = compiled and all(each.fits_words for each in pairing.polyhedra)
         self._uses_flint = any(
             min(each.table.shape) * each.largest.bit_length() > _FLINT_BITS
@@ -108,7 +115,7 @@ class ExactSearch:
             self._found += found
             todo.size[0] -= 1
             return 1
-        if self._in_words and not loading.is_being_built():
+        if self._in_words and not self._lacks_kernel():
             try:
                 return self._search(np.int64, todo, floating, most)
             except OverflowError:

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from parbb.nonlinear.interior import interior_iterates
-from parbb.nonlinear.newton import Newton, Point, Test
-from parbb.nonlinear.proximal import proximal_iterates
+from parbb.nonlinear.methods.interior import interior_iterates
+from parbb.nonlinear.methods.newton import Newton, Point, Test
+from parbb.nonlinear.methods.proximal import proximal_iterates
 
 # No test of steepness: it rejects the long steps that an ill-conditioned problem needs.
 MONOTONE = Newton(decrease=1e-4, steepness=0.0, trials=30, projects=True)

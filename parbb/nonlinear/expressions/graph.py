@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from scipy import sparse
 
+from parbb.nonlinear.expressions.operators import OPERATORS, Operator
 from parbb.nonlinear.matrices import Vector
-from parbb.nonlinear.operators import OPERATORS, Operator
 from parbb.numbers import nearest_float
 
 

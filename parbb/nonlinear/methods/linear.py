@@ -11,9 +11,9 @@ from parbb.arrays.floats import finite, float_matrix, float_vector
 from parbb.errors import InputError
 from parbb.nonlinear.functions import Function
 from parbb.nonlinear.matrices import Matrix, Vector, largest
+from parbb.nonlinear.methods.newton import Point
+from parbb.nonlinear.methods.staged import MONOTONE
 from parbb.nonlinear.monitor import Monitor
-from parbb.nonlinear.newton import Point
-from parbb.nonlinear.staged import MONOTONE
 from parbb.numbers import nearest_float
 
 _log = logging.getLogger(__name__)

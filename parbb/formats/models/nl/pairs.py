@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from parbb.errors import InputError
 from parbb.formats.models.nl import NlFile, NlRow
-from parbb.formats.models.nl_expressions import Affine
+from parbb.formats.models.nl.expressions import Affine
 from parbb.numbers import quoted
 
 USE_SOLVE = "For a linear model with side conditions or an objective, use parbb solve"

@@ -11,7 +11,7 @@ from math import sqrt
 from typing import NamedTuple
 
 from parbb.nonlinear.matrices import Vector, norm
-from parbb.nonlinear.newton import Newton, Point
+from parbb.nonlinear.methods.newton import Newton, Point
 
 _DECAY = 0.8
 _MOST_INNER_STEPS = 200

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from parbb.nonlinear.augmented import Estimate, Site
 from parbb.nonlinear.box import Bounds
 from parbb.nonlinear.functions import Function
 from parbb.nonlinear.matrices import Matrix, Vector, dense
-from parbb.nonlinear.newton import NcpSystem
-from parbb.nonlinear.staged import stages
+from parbb.nonlinear.methods.augmented import Estimate, Site
+from parbb.nonlinear.methods.newton import NcpSystem
+from parbb.nonlinear.methods.staged import stages
 
 
 def complementarity_iterates(start: Estimate) -> Iterator[Estimate]:

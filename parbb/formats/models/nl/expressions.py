@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from parbb.errors import InputError
-from parbb.formats.models.nl_stream import Stream
+from parbb.formats.models.nl.stream import Stream
 from parbb.numbers import quoted
 
 _LISTED = -1

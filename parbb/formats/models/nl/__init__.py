@@ -11,8 +11,8 @@ from math import inf
 from typing import Any
 
 from parbb.errors import InputError
-from parbb.formats.models.nl_expressions import Affine, Graphs, Operation, operations_behind
-from parbb.formats.models.nl_stream import (
+from parbb.formats.models.nl.expressions import Affine, Graphs, Operation, operations_behind
+from parbb.formats.models.nl.stream import (
     HEADER_LINES,
     BinaryStream,
     Stream,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from parbb.nonlinear.matrices import Vector, add_diagonal, scale_rows, solve_or_fit
-from parbb.nonlinear.newton import NcpSystem, Point
+from parbb.nonlinear.methods.newton import NcpSystem, Point
 
 _TO_BOUNDARY = 0.995
 _TRIALS = 30

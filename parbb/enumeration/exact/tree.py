@@ -7,10 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from parbb.enumeration.implications import Implications, implications, mark_forced, tight_labels
-from parbb.enumeration.maximal import Subsets, grows, is_overshadowed, no_subsets
-from parbb.enumeration.nodes import Pairing, Stack, copy_marks, mark_top, push, room
-from parbb.enumeration.probing import (
+from parbb.enumeration.exact.implications import (
+    Implications,
+    implications,
+    mark_forced,
+    tight_labels,
+)
+from parbb.enumeration.exact.maximal import Subsets, grows, is_overshadowed, no_subsets
+from parbb.enumeration.exact.probing import (
     NOTHING_LEARNT,
     NOTHING_LEFT,
     Probes,
@@ -18,6 +22,7 @@ from parbb.enumeration.probing import (
     probed_branching,
     probes,
 )
+from parbb.enumeration.nodes import Pairing, Stack, copy_marks, mark_top, push, room
 from parbb.polyhedra.exact.arithmetic import portable
 from parbb.polyhedra.exact.dictionary import (
     HEIGHT,

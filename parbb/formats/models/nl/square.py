@@ -13,11 +13,11 @@ import numpy as np
 
 from parbb.errors import InputError
 from parbb.formats.models.nl import NlFile
-from parbb.formats.models.nl_expressions import Affine
-from parbb.formats.models.nl_pairs import NO_BOUNDS, pairing_of
+from parbb.formats.models.nl.expressions import Affine
+from parbb.formats.models.nl.pairs import NO_BOUNDS, pairing_of
 from parbb.formats.writing import counted
 from parbb.nonlinear.box import Bounds
-from parbb.nonlinear.graph import ExpressionGraph
+from parbb.nonlinear.expressions.graph import ExpressionGraph
 from parbb.nonlinear.square import SquareModel
 from parbb.numbers import nearest_float
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from parbb.errors import InputError
 from parbb.formats.models.nl import NlFile
-from parbb.formats.models.nl_expressions import Affine, Operation, operations_behind
+from parbb.formats.models.nl.expressions import Affine, Operation, operations_behind
 
 _MOST_TERMS = 20_000_000
 

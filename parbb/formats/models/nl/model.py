@@ -6,8 +6,8 @@ from typing import Any
 
 from parbb.errors import InputError
 from parbb.formats.models.nl import NlFile
-from parbb.formats.models.nl_expressions import Affine
-from parbb.formats.models.nl_polynomials import expanded
+from parbb.formats.models.nl.expressions import Affine
+from parbb.formats.models.nl.polynomials import expanded
 from parbb.models.reformulate.conditions import Mixed
 from parbb.models.reformulate.formulation import Formulation
 from parbb.models.reformulate.linear import Linear, Row

@@ -48,7 +48,7 @@ def main(arguments: Sequence[str]) -> int:
         print(f"parbb {VERSION}")
         return 0
     from parbb.formats.models.nl import column_names, parse_nl
-    from parbb.formats.models.nl_model import solution_text
+    from parbb.formats.models.nl.model import solution_text
 
     stub = arguments[0].removesuffix(".nl")
     source, answer, file = read_source(f"{stub}.nl"), Path(f"{stub}.sol"), None
@@ -72,7 +72,7 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _search(file: "NlFile", options: dict[str, Any]) -> Any:
-    from parbb.formats.models.nl_model import formulation_of
+    from parbb.formats.models.nl.model import formulation_of
     from parbb.models.model import Model
 
     model = Model._of(formulation_of(file, [f"x{k + 1}" for k in range(len(file.lower))]))
@@ -81,7 +81,7 @@ def _search(file: "NlFile", options: dict[str, Any]) -> Any:
 
 
 def _solve_locally(file: "NlFile", names: list[str], options: dict[str, Any]) -> Any:
-    from parbb.formats.models.nl_square import square_model
+    from parbb.formats.models.nl.square import square_model
 
     return square_model(file, names).solve(**options)
 

@@ -1,0 +1,1 @@
+"""The label tree in exact arithmetic, which settles leaves and ties."""

@@ -1,0 +1,1 @@
+"""The label tree in floating point, which steers and prunes with certificates."""

@@ -1,0 +1,1 @@
+"""Functions from a modelling language, with exact derivatives."""

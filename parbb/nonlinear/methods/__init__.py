@@ -1,0 +1,1 @@
+"""The iterations behind `solve_ncp` and `solve_vi`."""
