@@ -36,6 +36,17 @@ def nonconvex_columns(hessian: sparse.csr_array) -> NDArray[np.bool_]:
     return nonconvex | np.isin(blocks, blocks[rest])
 
 
+def is_nearly_singular(hessian: sparse.csr_array) -> bool:
+    """Whether some curvature is more than rounding, and yet may be taken for zero."""
+    diagonal = hessian.diagonal()
+    linked = np.flatnonzero((diagonal > 0) & (np.diff(hessian.indptr) > 1))
+    if not 0 < linked.size <= _MOST_DENSE:
+        return False
+    units = diagonal[linked] ** -0.5
+    values = np.linalg.eigvalsh(hessian[linked][:, linked].toarray() * np.outer(units, units))
+    return bool(((values > 2e-15 * values[-1]) & (values < _ROUNDING)).any())
+
+
 def convexify(
     hessian: sparse.csr_array, equations: sparse.csr_array, spare: sparse.csr_array
 ) -> Floats:

@@ -159,3 +159,14 @@ def test_ray_finds_the_optimum(case, tmp_path, ray_address):
     model, optimum = case(tmp_path)
     result = model.solve(ray=ray_address, lease_nodes=2)
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, rel=2e-6))
+
+
+@pytest.mark.parametrize(("degree", "points", "is_doubtful"), [(3, 40, 0), (3, 2, 0), (9, 40, 1)])
+def test_a_nearly_singular_fit_gets_a_warning(caplog, degree, points, is_doubtful):
+    times, model = np.linspace(0, 10, points), parbb.Model()
+    residuals = np.vander(times, degree + 1) @ model.variables("x", degree + 1, None) - np.sin(
+        times
+    )
+    model.minimize((residuals**2).sum())
+    model.solve()
+    assert ("nearly singular" in caplog.text) == is_doubtful

@@ -1,5 +1,6 @@
 """Which terms of a quadratic objective stay in the nodes' QPs, and which get envelopes."""
 
+import logging
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from scipy import sparse
 
 from parbb import halting
 from parbb.errors import InputError
-from parbb.lp.convexity import convexify, nonconvex_columns
+from parbb.lp.convexity import convexify, is_nearly_singular, nonconvex_columns
 from parbb.lp.form import all_variables
 from parbb.lp.kernels import Floats, Integers
 from parbb.lp.linear_program import NumericalError
@@ -21,6 +22,8 @@ from parbb.models.tree.relaxation import LpRelaxation
 _CANCELLED = 1e-12
 _MOST_NODES = 5000  # in the search for one bound
 _MOST_TIGHTENED = 300  # factors, up to which LPs also improve the bounds that are finite
+
+_log = logging.getLogger(__name__)
 
 
 class Terms(NamedTuple):
@@ -49,6 +52,11 @@ def split_objective(
     box = np.array([relaxation.lower[:n], relaxation.upper[:n]])
     none = np.empty((2, 0), np.int64), np.empty(0), box
     if not nonconvex_columns(hessian).any():
+        if is_nearly_singular(hessian):
+            _log.warning(
+                "The quadratic objective is nearly singular, so its optimum may be missed. "
+                "In a fit, give each residual a variable of its own."
+            )
         return Terms(0.0, relaxation.form.cost, hessian, *none)
     constant, cost, settled, hessian = _with_products_of_pairs(relaxation, hessian)
     doubtful = nonconvex_columns(hessian)
