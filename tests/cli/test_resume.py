@@ -62,7 +62,7 @@ def test_a_format_that_the_kind_lacks_is_refused_before_the_search(run):
 
 def test_resume_offers_the_formats_of_every_command():
     for *_, command in KINDS.values():
-        module = __import__(f"parbb.cli.{command}", fromlist=["report"])
+        module = __import__(f"parbb.cli.commands.{command}", fromlist=["report"])
         assert set(getattr(module, "FORMATS", ())) <= set(reprinting.FORMATS)
         assert callable(module.report)
 

@@ -65,7 +65,7 @@ def test_a_pygambit_game():
     gambit = pytest.importorskip("pygambit")
     path = Path(__file__).parents[2] / "examples/games/price_war.nfg"
     assert as_game(gambit.read_nfg(str(path))) == parbb.read_game(path)
-    game = as_game(gambit.Game.from_arrays(np.array(A), np.array(B), title="t"))
+    game = as_game(gambit.StrategicGame.from_arrays(np.array(A), np.array(B), title="t"))
     assert (game.A, game.B, game.title) == (A, B, "t")
 
 

@@ -131,7 +131,7 @@ def test_a_search_changes_over_to_the_kernels_midway(monkeypatch):
     game, answers = generate("random", 13, seed=1), iter([True] * 4)
     problem = GameProblem(game)
     expected = problem.conclude(run(problem))
-    monkeypatch.setattr(loading, "is_being_built", lambda **_: next(answers, False))
+    monkeypatch.setattr(loading, "is_being_built", lambda *_: next(answers, False))
     result = run(problem)
     assert result.counts["interpreted_nodes"] and result.counts["pivots"]
     assert sorted(each.x for each in problem.conclude(result)) == sorted(e.x for e in expected)

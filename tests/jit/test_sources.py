@@ -9,7 +9,7 @@ PACKAGE = Path(parbb.__file__).parent
 
 
 def test_a_kernel_depends_on_all_the_code_behind_it_and_on_no_other():
-    found = sources_behind(PACKAGE / "enumeration" / "exact_tree.py")
+    found = sources_behind(PACKAGE / "enumeration" / "exact" / "tree.py")
     behind = ["jit/vector_code.py", "enumeration/nodes.py", "polyhedra/exact/words.py"]
     assert {PACKAGE / name for name in behind} <= found
     assert not [path for path in found if path.parent.name in ("search", "games", "cli")]
