@@ -1,7 +1,7 @@
 """A model as a search problem: its flat program, and the means to report in the user's terms."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,7 @@ _STORED: dict[str, Any] = {
 }
 _KEYS = {kind: key for key, kind in _STORED.items()}
 _METHOD_OPTIONS = [entry.name for entry in fields(MethodSettings)]
+_NESTED = (dict, list, tuple, *_KEYS)
 
 
 class ModelProblem(ProgramProblem):
@@ -139,10 +140,10 @@ def _completed(problem: ModelProblem, start: Mapping[str, float]) -> Found[Float
 
 def _plain(value: Any) -> Any:
     """Conditions as lists, dicts and tuples. A tuple that begins with a string is an object."""
-    if is_dataclass(value):
+    if type(value) in _KEYS:
         return (_KEYS[type(value)], *(_plain(getattr(value, f.name)) for f in fields(value)))
     if isinstance(value, dict):
-        return {key: _plain(member) for key, member in value.items()}
+        return {k: _plain(v) if isinstance(v, _NESTED) else v for k, v in value.items()}
     return [_plain(item) for item in value] if isinstance(value, list) else value
 
 
@@ -150,5 +151,5 @@ def _restored(value: Any) -> Any:
     if isinstance(value, tuple) and isinstance(value[0], str):
         return _STORED[value[0]](*map(_restored, value[1:]))
     if isinstance(value, dict):
-        return {key: _restored(member) for key, member in value.items()}
+        return {k: _restored(v) if isinstance(v, _NESTED) else v for k, v in value.items()}
     return [_restored(item) for item in value] if isinstance(value, list) else value
