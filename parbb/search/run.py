@@ -41,10 +41,10 @@ def run(problem: Problem[Any, Solution], **options: Unpack[SearchOptions]) -> Re
 
 def _settings(problem: Problem[Any, Any], options: SearchOptions) -> CheckedOptions:
     settings = CheckedOptions(**options)
-    checked_problem(problem)
     if isinstance(problem, Family):
         given = {name: value for name, value in options.items() if value is not None}
         return CheckedOptions(**problem.adjust_options(given))
+    checked_problem(problem)
     return settings
 
 
