@@ -1,5 +1,6 @@
 """One run of a search, from its options to its result."""
 
+import gc
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack
@@ -30,6 +31,8 @@ _GRACE_SECONDS = 0.4
 """How long a stopping run waits for leases that are out. Later ones are searched again."""
 _MOST_RECENT = 20_000
 """Solutions held as Python objects before they move to Arrow."""
+_OBJECTS_A_COLLECTION = 200_000
+"""A cluster's master holds many nodes and no cycles. Looking for some can take 40% of its time."""
 
 
 def run(problem: Problem[Any, Solution], **options: Unpack[SearchOptions]) -> Result[Solution]:
@@ -96,6 +99,9 @@ class _Run:
         self._spill_at = _MOST_RECENT
         self._spiller: Spiller | None = None
         with ExitStack() as resources:
+            if settings.ray and (thresholds := gc.get_threshold())[0]:
+                gc.set_threshold(max(thresholds[0], _OBJECTS_A_COLLECTION))
+                resources.callback(gc.set_threshold, *thresholds)
             self._ledger = self._open_ledger(problem, resources)
             self._announcer = Announcer(self._ledger, settings.solution_limit)
             self._workers = self._start_workers(problem)
