@@ -17,7 +17,7 @@ from parbb.search.result import Result
 
 MAX_SEQUENCES = 5_000
 """For Lemke's method, of both players together, in a part that no subgame divides."""
-_MOST_CONSTANTS = 2_000_000
+_MOST_CONSTANTS, _MOST_CELLS = 2_000_000, 500_000
 _MOST_FOR_PIVOTING = 400
 """Past so many sequences, a constant-sum part goes to the LP."""
 _NODES_A_STEP = 200
@@ -97,6 +97,11 @@ def _equilibrium(form: SequenceForm, origin: str) -> Generator[None, None, list[
             f"{origin}: a part of the tree that no subgame divides has {size:,} actions, and is "
             f"{depth:,} moves of one player deep. Unless its payoffs have a constant sum, the "
             f"limit is {MAX_SEQUENCES:,} actions, and {_MOST_CONSTANTS:,} for actions times depth."
+        )
+    if (cells := form.cells.shape[1]) > _MOST_CELLS:
+        raise InputError(
+            f"{origin}: in a part of the tree that no subgame divides, {cells:,} pairs of the "
+            f"players' histories pay. Unless the sum is constant, the limit is {_MOST_CELLS:,}."
         )
     from parbb.games.extensive.lemke import path_ends
 

@@ -187,3 +187,12 @@ def test_a_tree_without_ties_stays_in_floating_point():
     tree = built(trees.tree("bayesian", 6, 6, 11))
     found = parbb.equilibria(tree, sets=True, node_limit=20_000, repeatable=True)
     assert len(found) > 0 and found.search.counts["exact_nodes"] < 200
+
+
+@pytest.mark.parametrize(
+    ("limit", "wish"), [("sets.problem._MOST_NODES", "sets"), ("subgames._MOST_CELLS", "one")]
+)
+def test_a_tree_with_few_actions_and_too_many_endings_is_refused(monkeypatch, limit, wish):
+    monkeypatch.setattr(f"parbb.games.extensive.{limit}", 3)
+    with pytest.raises(parbb.InputError, match=r"limit .*is 3\."):
+        parbb.equilibria(JOB_MARKET, **{wish: True})

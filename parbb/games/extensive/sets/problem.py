@@ -20,7 +20,7 @@ from parbb.search.family import Family
 from parbb.search.problem import Budget, Node, Report
 from parbb.search.result import Result
 
-MAX_ACTIONS = 2_000
+MAX_ACTIONS, _MOST_NODES = 2_000, 500_000
 """Of both players together. The polytopes are dense tables, with a row or a column for each."""
 _FEW_NODES = 300
 
@@ -39,6 +39,11 @@ class TreeSetsProblem(Family[bytes, TreeLeaf, TreeNashSubsets]):
             raise InputError(
                 f"{tree.nodes.origin}: the players have {actions:,} actions, and the limit for all "
                 f"sets of equilibria is {MAX_ACTIONS:,}. Use --one (one=True) to find one."
+            )
+        if len(tree.nodes) > _MOST_NODES:
+            raise InputError(
+                f"{tree.nodes.origin}: the tree has {len(tree.nodes):,} nodes, and the limit for "
+                f"all sets of equilibria is {_MOST_NODES:,}. Use --one (one=True) to find one."
             )
         self.tree, self._arithmetic = tree, arithmetic
         self.releases_gil = self.slow_nodes = actions > FEW_PAIRS
