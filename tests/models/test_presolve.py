@@ -123,9 +123,10 @@ def test_a_false_point_from_highs_is_not_believed(read, eager_highs, monkeypatch
 
 def test_highs_stops_with_the_search(read, eager_highs, monkeypatch):
     monkeypatch.setattr(branch_and_cut, "_FIRST_NODES", 10**9)
+    earlier = set(threading.enumerate())  # such as those of a Ray that tests share
     assert read("relu", 60).solve(workers=1, time_limit=0.5).status == "time_limit"
     deadline = time.monotonic() + 30
-    while any(thread.name.startswith("parbb") for thread in threading.enumerate()):
+    while any(thread.name.startswith("parbb") for thread in {*threading.enumerate()} - earlier):
         assert time.monotonic() < deadline
         time.sleep(0.05)
 
